@@ -1,0 +1,1 @@
+"""Physics that the paper leaves as future work."""

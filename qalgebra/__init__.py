@@ -1,0 +1,80 @@
+"""Exact multi-objective routing of entanglement, over algebras that plugins supply.
+
+The names below are the whole public API. They load on first use, so that `qalgebra --help` and
+a plugin's own import stay quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qalgebra.algebra.components import LinkVariants as LinkVariants
+    from qalgebra.algebra.components import Scheme as Scheme
+    from qalgebra.algebra.components import State as State
+    from qalgebra.algebra.interfaces import Contraction as Contraction
+    from qalgebra.algebra.interfaces import PathAlgebra as PathAlgebra
+    from qalgebra.algebra.interfaces import SteinerAlgebra as SteinerAlgebra
+    from qalgebra.algebra.interfaces import TreeAlgebra as TreeAlgebra
+    from qalgebra.algebra.ranges import Range as Range
+    from qalgebra.algebra.values import Step as Step
+    from qalgebra.algebra.values import Values as Values
+    from qalgebra.check.api import assert_lawful as assert_lawful
+    from qalgebra.check.api import validate as validate
+    from qalgebra.errors import InputError as InputError
+    from qalgebra.errors import LawError as LawError
+    from qalgebra.errors import LimitError as LimitError
+    from qalgebra.errors import PluginError as PluginError
+    from qalgebra.errors import QalgebraError as QalgebraError
+    from qalgebra.errors import QalgebraWarning as QalgebraWarning
+    from qalgebra.network.format import Format as Format
+    from qalgebra.network.generators import generate as generate
+    from qalgebra.network.graph import Network as Network
+    from qalgebra.network.loading import load as load
+    from qalgebra.plans import Branch as Branch
+    from qalgebra.plans import Plan as Plan
+    from qalgebra.registry.hooks import hookimpl as hookimpl
+    from qalgebra.results import Front as Front
+    from qalgebra.routing.compare import compare as compare
+    from qalgebra.routing.paths import paths as paths
+    from qalgebra.routing.route import route as route
+    from qalgebra.routing.score import score as score
+
+_HOMES = {
+    "algebra.components": ("LinkVariants", "Scheme", "State"),
+    "algebra.interfaces": ("Contraction", "PathAlgebra", "SteinerAlgebra", "TreeAlgebra"),
+    "algebra.ranges": ("Range",),
+    "algebra.values": ("Step", "Values"),
+    "check.api": ("assert_lawful", "validate"),
+    "errors": (
+        "InputError",
+        "LawError",
+        "LimitError",
+        "PluginError",
+        "QalgebraError",
+        "QalgebraWarning",
+    ),
+    "network.format": ("Format",),
+    "network.generators": ("generate",),
+    "network.graph": ("Network",),
+    "network.loading": ("load",),
+    "plans": ("Branch", "Plan"),
+    "registry.hooks": ("hookimpl",),
+    "results": ("Front",),
+    "routing.compare": ("compare",),
+    "routing.paths": ("paths",),
+    "routing.route": ("route",),
+    "routing.score": ("score",),
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOME_OF)
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOME_OF:
+            raise AttributeError(f"module 'qalgebra' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"qalgebra.{_HOME_OF[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,50 @@
+"""The `qalgebra` command."""
+
+import importlib
+import os
+import pkgutil
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from qalgebra.cli import commands
+from qalgebra.errors import LawError, QalgebraError, QalgebraWarning
+
+app = typer.Typer(
+    help="Find the best ways to give nodes of a noisy network a shared entangled state.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _keep_subcommands() -> None:
+    pass
+
+
+for module in pkgutil.iter_modules(commands.__path__):
+    importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 0 with an answer, 1 when the answer is no, and 2 on bad input."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", QalgebraWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="qalgebra")
+        except QalgebraError as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(1 if isinstance(error, LawError) else 2)
+        except BrokenPipeError:
+            # Python would flush the closed pipe again at exit, and complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(141)
