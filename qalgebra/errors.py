@@ -2,7 +2,8 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 
 class QalgebraError(Exception):
@@ -19,6 +20,11 @@ class PluginError(QalgebraError):
 
 class LawError(QalgebraError):
     """An algebra breaks a law that the search needs, and no repair exists."""
+
+    def __init__(self, message: str, report: Mapping[str, Any] | None = None) -> None:
+        super().__init__(message)
+        self.report = dict(report or {})
+        """The verdicts, as `qalgebra validate --json` prints them."""
 
 
 class LimitError(QalgebraError):

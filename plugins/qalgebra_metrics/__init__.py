@@ -1,1 +1,27 @@
-"""The metrics of the paper."""
+"""The metrics of Bugalho et al. (Quantum 7, 920), with the corrections in docs/model.md."""
+
+from qalgebra_metrics.baselines import BottleneckCapacity, MostHops, TotalHops
+from qalgebra_metrics.branches import BellRate, BranchFidelity
+from qalgebra_metrics.paths import Capacity, Decoherence, Gamma, Hops, Probability, Time
+from qalgebra_metrics.states import Bell, Ghz, W
+from qalgebra_metrics.trees import GhzFidelity, Rate, WFidelity
+
+__all__ = [
+    "Bell",
+    "BellRate",
+    "BottleneckCapacity",
+    "BranchFidelity",
+    "Capacity",
+    "Decoherence",
+    "Gamma",
+    "Ghz",
+    "GhzFidelity",
+    "Hops",
+    "MostHops",
+    "Probability",
+    "Rate",
+    "Time",
+    "TotalHops",
+    "W",
+    "WFidelity",
+]

@@ -1,1 +1,5 @@
 """Distribution schemes."""
+
+from qalgebra_schemes.swapping import Path, Star
+
+__all__ = ["Path", "Star"]

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable
 from importlib import metadata
 from types import ModuleType
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import attrs
 import pluggy
@@ -48,7 +48,7 @@ class Catalogue:
 
     def find(self, base: type[C], name: str) -> C | None:
         entry = self.entries.get((base.group, name))
-        return cast(C, entry.component) if entry and isinstance(entry.component, base) else None
+        return entry.component if entry and isinstance(entry.component, base) else None
 
     def get(self, base: type[C], name: str, what: str | None = None) -> C:
         """The component of that name, or an error that lists the known ones."""

@@ -1,0 +1,120 @@
+"""Metrics of a path of entanglement swaps."""
+
+import math
+
+import numpy as np
+
+import qalgebra as qa
+
+UNIT = qa.Range(0, 1)
+NON_NEGATIVE = qa.Range(0, None)
+FIDELITY = qa.Range(0.25, 1)
+
+
+class Probability(qa.PathAlgebra):
+    """The chance that every link and every swap succeeds in one attempt."""
+
+    name = "probability"
+    better = "higher"
+    link = {"probability": UNIT}
+    node = {"swap_probability": qa.Range(0, 1, default=1)}
+    signature = range = UNIT
+
+    def start(self, node: qa.Values) -> float:
+        return 1.0
+
+    def extend(self, probability: float, step: qa.Step) -> float:
+        swap: float = 1.0 if step.first else step.here.swap_probability
+        link: float = step.link.probability
+        return probability * (swap * link)
+
+    def allows(self, step: qa.Step) -> bool:
+        # Judged by the step, because a long path's product may round to zero and still be real.
+        return bool(step.link.probability > 0 and (step.first or step.here.swap_probability > 0))
+
+
+class Time(qa.PathAlgebra):
+    """The classical round trip, in seconds."""
+
+    name = "time"
+    better = "lower"
+    link = {"time": NON_NEGATIVE}
+    signature = range = NON_NEGATIVE
+
+    def start(self, node: qa.Values) -> float:
+        return 0.0
+
+    def extend(self, time: float, step: qa.Step) -> float:
+        one_way: float = step.link.time
+        return time + 2 * one_way
+
+
+class Gamma(qa.PathAlgebra):
+    """The Werner parameter (4F − 1)/3, before decoherence."""
+
+    name = "gamma"
+    better = "higher"
+    link = {"gamma": UNIT}
+    signature = range = UNIT
+
+    def start(self, node: qa.Values) -> float:
+        return 1.0
+
+    def extend(self, gamma: float, step: qa.Step) -> float:
+        link: float = step.link.gamma
+        return gamma * link
+
+    def possible(self, gamma: float) -> bool:
+        return gamma >= 1 / 3
+
+
+class Decoherence(qa.PathAlgebra):
+    """The rate 1/σ at which the path's memories decohere, per second."""
+
+    name = "decoherence"
+    better = "lower"
+    node = {"coherence_time": qa.Range(0, math.inf, low_open=True, default=math.inf)}
+    signature = range = NON_NEGATIVE
+
+    def start(self, node: qa.Values) -> float:
+        coherence_time: float = node.coherence_time
+        return 2 / coherence_time
+
+    def extend(self, rate: float, step: qa.Step) -> float:
+        return rate + self.start(step.there)
+
+
+class Hops(qa.PathAlgebra):
+    """The number of links."""
+
+    name = "hops"
+    better = "lower"
+    signature = range = NON_NEGATIVE
+
+    def start(self, node: qa.Values) -> float:
+        return 0.0
+
+    def extend(self, hops: float, step: qa.Step) -> float:
+        return hops + 1
+
+
+class Capacity(qa.PathAlgebra):
+    """The least link capacity p (1 − H₂(F)), in pairs per attempt."""
+
+    name = "capacity"
+    better = "higher"
+    link = {"probability": UNIT, "fidelity": FIDELITY}
+    signature = range = UNIT
+
+    def start(self, node: qa.Values) -> float:
+        return 1.0
+
+    def extend(self, capacity: float, step: qa.Step) -> float:
+        fidelity = step.link.fidelity
+        if fidelity <= 0.5:
+            return min(capacity, 0.0)
+        entropy = 0.0
+        if fidelity < 1:
+            entropy = -fidelity * np.log2(fidelity) - (1 - fidelity) * np.log2(1 - fidelity)
+        link: float = step.link.probability * max(1 - entropy, 0.0)
+        return min(capacity, link)

@@ -1,0 +1,1 @@
+"""Proving, testing and repairing the laws of algebras."""

@@ -1,0 +1,1 @@
+"""Tracing plain Python into expressions, and compiling those."""

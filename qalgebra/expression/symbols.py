@@ -1,0 +1,146 @@
+"""The stand-in for a float that records what is done to it."""
+
+import numbers
+from collections.abc import Callable
+from typing import Any, NoReturn, Protocol
+
+import numpy as np
+
+from qalgebra.expression.nodes import FALSE, MEANINGS, TRUE, Expr, apply, const
+
+_UFUNC_OPS = {
+    **{meaning.__name__: op for op, meaning in MEANINGS.items() if isinstance(meaning, np.ufunc)},
+    "fabs": "abs",
+    "float_power": "pow",
+    "less": "lt",
+    "less_equal": "le",
+    "equal": "eq",
+}
+_UFUNC_FORMULAS: dict[str, Callable[..., Any]] = {
+    "greater": lambda x, y: x > y,
+    "greater_equal": lambda x, y: x >= y,
+    "not_equal": lambda x, y: x != y,
+    "positive": lambda x: x,
+    "square": lambda x: x * x,
+    "reciprocal": lambda x: 1 / x,
+    "exp2": lambda x: 2.0**x,
+    "hypot": lambda x, y: np.sqrt(x * x + y * y),
+    "isinf": lambda x: abs(x) == np.inf,
+    "isfinite": lambda x: abs(x) < np.inf,
+}
+
+
+class Run(Protocol):
+    """One pass through the traced function."""
+
+    def decide(self, condition: Expr) -> bool: ...
+
+    def give_up(self, why: str) -> NoReturn: ...
+
+
+def as_number(value: Any) -> Expr | None:
+    """The expression of a symbol or a number; None for anything else."""
+    if isinstance(value, Symbol):
+        expr = value.expr
+        return apply("select", expr, const(1), const(0)) if expr.is_truth else expr
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return as_number(value.item())
+    return const(float(value)) if isinstance(value, numbers.Real | np.bool_) else None
+
+
+def as_truth(value: Any) -> Expr | None:
+    if isinstance(value, Symbol) and value.expr.is_truth:
+        return value.expr
+    if isinstance(value, bool):
+        return TRUE if value else FALSE
+    number = as_number(value)
+    return number and apply("not", apply("eq", number, const(0)))
+
+
+def _binary(op: str, swap: bool = False) -> Callable[["Symbol", Any], Any]:
+    def method(self: "Symbol", other: Any) -> Any:
+        return self._apply(op, *((other, self) if swap else (self, other)))
+
+    return method
+
+
+def _unary(op: str) -> Callable[["Symbol"], Any]:
+    return lambda self: self._apply(op, self)
+
+
+def _refuse(why: str) -> Callable[..., Any]:
+    return lambda self, *_: self.run.give_up(why)
+
+
+class Symbol:
+    __slots__ = ("expr", "run")
+
+    def __init__(self, expr: Expr, run: Run) -> None:
+        self.expr, self.run = expr, run
+
+    def _apply(self, op: str, *operands: Any) -> Any:
+        args = [(as_truth if op in ("and", "or", "not") else as_number)(x) for x in operands]
+        known = [arg for arg in args if arg is not None]
+        return Symbol(apply(op, *known), self.run) if len(known) == len(args) else NotImplemented
+
+    __add__, __radd__ = _binary("add"), _binary("add", swap=True)
+    __sub__, __rsub__ = _binary("sub"), _binary("sub", swap=True)
+    __mul__, __rmul__ = _binary("mul"), _binary("mul", swap=True)
+    __truediv__, __rtruediv__ = _binary("div"), _binary("div", swap=True)
+    __pow__, __rpow__ = _binary("pow"), _binary("pow", swap=True)
+    __and__, __rand__ = _binary("and"), _binary("and", swap=True)
+    __or__, __ror__ = _binary("or"), _binary("or", swap=True)
+    __lt__, __gt__ = _binary("lt"), _binary("lt", swap=True)
+    __le__, __ge__ = _binary("le"), _binary("le", swap=True)
+    __neg__, __abs__, __invert__ = _unary("neg"), _unary("abs"), _unary("not")
+    __floor__, __ceil__ = _unary("floor"), _unary("ceil")
+
+    # numpy calls these on the elements of an array of objects.
+    exp, expm1, sqrt = _unary("exp"), _unary("expm1"), _unary("sqrt")
+    log, log1p, log2, log10 = _unary("log"), _unary("log1p"), _unary("log2"), _unary("log10")
+
+    __float__ = _refuse(
+        "it turns a value into a float, as float() and the math module do; "
+        "use numpy's functions, such as numpy.exp for math.exp"
+    )
+    __int__ = __index__ = __round__ = __trunc__ = _refuse(
+        "it turns a value into an integer; numpy.floor and numpy.ceil can be traced"
+    )
+    __hash__ = _refuse("it uses a value as a key, as dicts, sets and caches do")
+    __str__ = __format__ = _refuse("it turns a value into text")
+
+    def __eq__(self, other: object) -> Any:
+        return self._apply("eq", self, other)
+
+    def __ne__(self, other: object) -> Any:
+        equal = self._apply("eq", self, other)
+        return equal if equal is NotImplemented else ~equal
+
+    def __pos__(self) -> "Symbol":
+        return self
+
+    def __bool__(self) -> bool:
+        return self.run.decide(as_truth(self) or FALSE)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        name = ufunc.__name__
+        if method == "__call__" and not options:
+            if any(np.ndim(x) for x in inputs if not isinstance(x, Symbol)):
+                return ufunc(*(np.array(x, dtype=object) for x in inputs))
+            if name in _UFUNC_OPS:
+                return self._apply(_UFUNC_OPS[name], *inputs)
+            if name in _UFUNC_FORMULAS:
+                plain = (x if isinstance(x, Symbol) else float(x) for x in inputs)
+                return _UFUNC_FORMULAS[name](*plain)
+        self.run.give_up(f"it calls numpy.{name} in a way that the tracer does not know")
+
+    def __array_function__(self, function: Any, _: Any, args: Any, options: Any) -> Any:
+        if function is np.where and len(args) == 3:
+            condition, yes, no = as_truth(args[0]), as_number(args[1]), as_number(args[2])
+            if condition and yes and no:
+                return Symbol(apply("select", condition, yes, no), self.run)
+        if function is np.clip and len(args) == 3 and not options:
+            value, low, high = args
+            value = value if low is None else np.maximum(value, low)
+            return value if high is None else np.minimum(value, high)
+        self.run.give_up(f"it calls numpy.{function.__name__}, which the tracer does not know")
