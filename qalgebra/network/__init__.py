@@ -1,0 +1,1 @@
+"""Networks: reading, filling in, generating and writing them."""

@@ -1,0 +1,1 @@
+"""The built-in file formats, one to a module."""

@@ -1,0 +1,159 @@
+"""The network that searches run on."""
+
+import hashlib
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qalgebra.algebra.ranges import Range
+from qalgebra.network.columns import Columns, Flags, Floats, Indices, frozen
+from qalgebra.network.draft import Draft
+from qalgebra.network.filling import Settings, fill_in
+from qalgebra.network.geometry import positions_of
+from qalgebra.network.spelling import link_rows, node_rows
+from qalgebra.network.store import Store
+from qalgebra.network.text import counted
+from qalgebra.network.vocabulary import DROPPED
+
+
+class Adjacency(NamedTuple):
+    """Node v reaches `neighbours[i]` by `links[i]`, for i from `offsets[v]` to `offsets[v + 1]`."""
+
+    offsets: Indices
+    neighbours: Indices
+    links: Indices
+
+
+def _adjacency(nodes: int, ends: Indices, usable: Flags) -> Adjacency:
+    links = np.flatnonzero(usable).astype(np.int32)
+    starts = ends[links].ravel()
+    order = np.argsort(starts, kind="stable")
+    offsets = np.zeros(nodes + 1, np.int32)
+    offsets[1:] = np.bincount(starts, minlength=nodes).cumsum()
+    return Adjacency(frozen(offsets), frozen(starts[order ^ 1]), frozen(links[order >> 1]))
+
+
+def records_of(columns: Columns, size: int) -> list[dict[str, Any]]:
+    records: list[dict[str, Any]] = [{} for _ in range(size)]
+    for name, column in columns.items():
+        for record, cell in zip(records, column.to_list(), strict=True):
+            if cell is not None:
+                record[name] = cell
+    return records
+
+
+def link_records(draft: Draft) -> list[dict[str, Any]]:
+    records = records_of(draft.links, len(draft.ends))
+    for link in np.flatnonzero(draft.dropped).tolist():
+        records[link][DROPPED] = 1
+    return records
+
+
+class Network:
+    """An undirected multigraph with values on its nodes and links. It never changes.
+
+    Get one from `qa.load` or `qa.generate`. Nodes and links are numbered from 0 in the order of
+    the source, and every array is read-only.
+    """
+
+    def __init__(self, given: Draft, settings: Settings) -> None:
+        # What was given is kept apart, so that other hardware can fill the same gaps anew.
+        self._given, self._settings = given, settings
+        self._draft, self._fills = fill_in(given, settings)
+        draft = self._draft
+        self._names = draft.names
+        self._nodes = Store(draft.nodes, node_rows(draft), settings.hardware)
+        self._links = Store(draft.links, link_rows(draft), settings.hardware)
+        self._adjacency = _adjacency(len(draft.ids), frozen(draft.ends), self.usable)
+        self._positions, self._geographic = positions_of(draft.nodes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Network, (self._given, self._settings)
+
+    def __repr__(self) -> str:
+        return f"<Network of {counted(len(self.nodes), 'node')}, {counted(len(self.ends), 'link')}>"
+
+    @property
+    def nodes(self) -> Sequence[Hashable]:
+        """The names that results show: a node's label where that is unambiguous, else its id."""
+        return self._names.shown
+
+    @property
+    def ends(self) -> Indices:
+        """The two nodes of each link, unusable ones included."""
+        return self._draft.ends
+
+    @property
+    def usable(self) -> Flags:
+        """For each link, False if it is a self-loop or was dropped."""
+        return frozen(self._links.rows.counts)
+
+    @property
+    def adjacency(self) -> Adjacency:
+        """Both directions of every usable link, in compressed rows."""
+        return self._adjacency
+
+    @property
+    def positions(self) -> Floats | None:
+        """Two coordinates for each node, NaN where unknown; None if no node has any."""
+        return None if self._positions is None else frozen(self._positions)
+
+    @property
+    def geographic(self) -> bool:
+        """Whether `positions` are longitudes and latitudes."""
+        return self._geographic
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """The attributes of the network as a whole."""
+        return dict(self._draft.attributes)
+
+    def index_of(self, terminal: Hashable) -> int:
+        """The number of the node with that id or label. Text finds an id that is a number."""
+        return self._names.index_of(terminal)
+
+    def link_values(self, name: str, allowed: Range, reader: str) -> Floats:
+        """An attribute of every link, held to `allowed`. Errors say that `reader` needs it.
+
+        The entries of unusable links are in range, but mean nothing.
+        """
+        return self._links.read(name, allowed, reader)
+
+    def node_values(self, name: str, allowed: Range, reader: str) -> Floats:
+        """An attribute of every node, held to `allowed`. Errors say that `reader` needs it."""
+        return self._nodes.read(name, allowed, reader)
+
+    def describe_link(self, link: int) -> str:
+        """The link as a message names it: "link 3 ('A' to 'B')"."""
+        return self._draft.describe_link(link)
+
+    def to_networkx(self) -> Any:
+        """A MultiGraph on `nodes`, whose edge keys are the link numbers.
+
+        It has every link; a dropped one has the attribute "qalgebra_dropped".
+        """
+        import networkx
+
+        graph = networkx.MultiGraph()
+        graph.graph.update(self.attributes)
+        names, draft = self.nodes, self._draft
+        graph.add_nodes_from(zip(names, records_of(draft.nodes, len(names)), strict=True))
+        links = enumerate(zip(self.ends.tolist(), link_records(draft), strict=True))
+        graph.add_edges_from((names[u], names[v], key, values) for key, ((u, v), values) in links)
+        return graph
+
+    def fingerprint(self) -> str:
+        """A hash of the nodes, the links and all their values, whatever format they came in."""
+        draft = self._draft
+        digest = hashlib.sha256(ascii((draft.ids, self.nodes, draft.attributes)).encode())
+        digest.update(self.ends.astype("<i4").tobytes() + self.usable.tobytes())
+        for columns in (draft.nodes, draft.links):
+            digest.update(ascii(sorted(columns)).encode())
+            for _, column in sorted(columns.items()):
+                unknown = np.isnan(column.values)
+                digest.update(np.where(unknown, np.nan, column.values).astype("<f8").tobytes())
+                if column.cells is not None and (rows := unknown & column.given()).any():
+                    texts = [(row, column.cells[row]) for row in np.flatnonzero(rows).tolist()]
+                    digest.update(ascii(texts).encode())
+        return digest.hexdigest()

@@ -1,0 +1,41 @@
+"""How large and how deep an input may be. Each limit is far above any real network."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from qalgebra.errors import LimitError
+
+FILE_BYTES = 1 << 30
+SETTINGS_BYTES = 16 << 20
+NESTING = 64
+ATTRIBUTES = 1_000
+VALUES = 200_000_000
+GENERATED = 50_000_000
+
+
+def too_deep() -> LimitError:
+    return LimitError(f"Values are nested more than {NESTING} deep, the limit. Flatten them.")
+
+
+def check_nesting(value: Any) -> None:
+    """Refuse a value that later code could not walk by recursion."""
+    level = [value]
+    for _ in range(NESTING + 1):
+        # Keyed by identity, as YAML aliases can repeat one list without end.
+        containers = {id(item): item for item in level if isinstance(item, dict | list | tuple)}
+        if not containers:
+            return
+        level = [
+            child
+            for item in containers.values()
+            for child in (item.values() if isinstance(item, Mapping) else item)
+        ]
+    raise too_deep()
+
+
+def check_size(size: int, most: int, what: str) -> None:
+    if size > most:
+        raise LimitError(
+            f"{what} is larger than the limit of {most >> 20:,} MiB. Check that it is the right "
+            "file, or cut it down."
+        )

@@ -1,0 +1,90 @@
+"""Loading a network from wherever it is."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qalgebra.errors import InputError, LimitError, warn
+from qalgebra.network.columns import number_in
+from qalgebra.network.documents import from_document, from_networkx, is_networkx
+from qalgebra.network.draft import Draft
+from qalgebra.network.filling import Settings
+from qalgebra.network.formats.node_link import NodeLink
+from qalgebra.network.graph import Network
+from qalgebra.network.hardware import load_profile
+from qalgebra.network.text import brief, counted, read_bytes
+from qalgebra.network.topologies import PREFIX, read_topohub
+from qalgebra.network.vocabulary import LINK
+
+FilePath = str | os.PathLike[str]
+
+
+def load(
+    source: Any,
+    *,
+    hardware: FilePath | Mapping[str, Any] | None = None,
+    nodes: FilePath | None = None,
+    default_length: float | None = None,
+    drop_unmeasured: bool = False,
+    plugin: Any = None,
+) -> Network:
+    """The network in a file, a "topohub:..." name, a networkx graph or another `Network`.
+
+    `hardware` fills in what the source lacks: a built-in name, a TOML file, or a mapping of the
+    same keys. `nodes` is a table of node values. Links with no length and no coordinates take
+    `default_length`, in km, or are left out by `drop_unmeasured`. `plugin` may add formats.
+
+    A wrong value raises `InputError` here; a missing one only when a metric reads it. Options
+    given with a `Network` replace those that it was loaded with.
+    """
+    settings = source._settings if isinstance(source, Network) else Settings()
+    if hardware is not None:
+        settings = settings._replace(hardware=load_profile(hardware))
+    if default_length is not None or drop_unmeasured:
+        length = None if default_length is None else _length(default_length, drop_unmeasured)
+        settings = settings._replace(default_length=length, drop_unmeasured=drop_unmeasured)
+    if isinstance(source, Network) and settings == source._settings and nodes is None:
+        return source
+    draft = _draft_of(source, plugin)
+    network = Network(draft, settings)
+    if drop_unmeasured and (lost := int(draft.usable().sum() - network.usable.sum())):
+        warn(f"Left out {counted(lost, 'link')} with no length and no coordinates.")
+    return network
+
+
+def _length(given: Any, drop_unmeasured: bool) -> float:
+    if drop_unmeasured:
+        raise InputError("--default-length and --drop-unmeasured act on the same links. Give one.")
+    length = number_in(given, LINK["length"].units)
+    if length not in LINK["length"].allowed:
+        raise InputError(f"The default length is {brief(given)}. Give a number of km, 0 or more.")
+    return length
+
+
+def _draft_of(source: Any, plugin: Any) -> Draft:
+    if isinstance(source, Network):
+        return source._given
+    if is_networkx(source):
+        return from_networkx(source)
+    if isinstance(source, Mapping):
+        return from_document(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"{brief(source)} is not a network. Give a path, a name like "
+            "'topohub:topozoo/Surfnet', or a networkx graph."
+        )
+    if str(source).startswith(PREFIX):
+        return from_document(read_topohub(str(source).removeprefix(PREFIX)))
+    content = read_bytes(source)
+    with _naming(Path(source)):
+        return from_document(NodeLink().read(content))
+
+
+@contextmanager
+def _naming(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, LimitError) as error:
+        raise type(error)(f"{path}: {error}") from None

@@ -1,0 +1,105 @@
+"""From a path to bytes, and from bytes to text, however the file was saved."""
+
+import codecs
+import os
+import re
+import reprlib
+import unicodedata
+from typing import Any
+
+from qalgebra.errors import InputError, warn
+from qalgebra.network import limits
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_BRIEF = reprlib.Repr()
+_BRIEF.maxstring = _BRIEF.maxother = 80
+_BRIEF.maxlevel = 2
+
+
+def brief(value: Any) -> str:
+    """A value as a message quotes it: escaped, and cut short if long."""
+    return _BRIEF.repr(value)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def read_bytes(path: str | os.PathLike[str], most: int = limits.FILE_BYTES) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            limits.check_size(os.fstat(file.fileno()).st_size, most, str(path))
+            content = bytearray()
+            # A pipe has no size to check in advance.
+            while piece := file.read(1 << 20):
+                content += piece
+                limits.check_size(len(content), most, str(path))
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read {path}: {cause}. Check the path.") from None
+    return bytes(content)
+
+
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:64]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if 2 * high_bytes.count(0) > len(high_bytes):
+            return encoding
+    return None
+
+
+def decode(content: bytes, declared: str | None = None) -> str:
+    """The file's text, with "\\n" for every kind of line end."""
+    encoding = marked_encoding(content) or declared
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeError:
+        if encoding:
+            raise InputError(
+                f"The file is marked as {encoding}, but is not. Save it again as UTF-8."
+            ) from None
+        text = _from_code_page(content)
+    except LookupError:
+        raise InputError(f"The encoding {encoding!r} is unknown. Save the file as UTF-8.") from None
+    if "\0" in text:
+        raise InputError("This is not a text file. Export the network as text, in UTF-8.")
+    if "\r" in text:
+        text = re.sub(r"\r\r?\n|\r", "\n", text)
+    # Ctrl-Z ends the files of some old Windows tools.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text or text.isspace():
+        raise InputError("The file is empty. Check that it was saved in full.")
+    # macOS may store an accent apart from its letter, which no one would type.
+    return unicodedata.normalize("NFC", text)
+
+
+def _from_code_page(content: bytes) -> str:
+    try:
+        text = content.decode("cp1252")
+    except UnicodeError:
+        raise InputError(
+            "The file is neither UTF-8, UTF-16 nor Windows-1252 text. Save it as UTF-8."
+        ) from None
+    if "\0" not in text and (found := re.search(r"[^\x00-\x7f]", text)):
+        start = found.start()
+        sample = re.findall(r"\w*[^\x00-\x7f]\w*", text[max(start - 20, 0) : start + 20])[0]
+        warn(
+            f"A file is not UTF-8, so it is read as Windows-1252, which gives {sample!r} on line "
+            f"{line_at(text, start)}. If that is wrong, save it as UTF-8."
+        )
+    return text

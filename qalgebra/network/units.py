@@ -1,0 +1,63 @@
+"""Numbers as people type them, and the units that may follow."""
+
+import math
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+
+Units = Mapping[str, str]
+"""Each unit's size in the unit that we use, in decimal so that 0.2 ms is exactly 0.0002 s."""
+
+
+def _spelt(sizes: Mapping[str, str]) -> Units:
+    return {name.casefold(): size for names, size in sizes.items() for name in names.split()}
+
+
+SECONDS = _spelt(
+    {
+        "s sec secs second seconds": "1",
+        "ms msec millisecond milliseconds": "1e-3",
+        "µs us µsec usec microsecond microseconds": "1e-6",
+        "ns nanosecond nanoseconds": "1e-9",
+        "ps picosecond picoseconds": "1e-12",
+        "min minute minutes": "60",
+        "h hour hours": "3600",
+    }
+)
+KILOMETRES = _spelt(
+    {
+        "km kilometre kilometres kilometer kilometers": "1",
+        "m metre metres meter meters": "1e-3",
+        "mi mile miles": "1.609344",
+    }
+)
+FRACTION = _spelt({"% percent pct": "1e-2", "- 1 fraction": "1"})
+DEGREES = _spelt({"° deg degree degrees": "1"})
+
+_NUMBER = re.compile(
+    r"([+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]{1,9})?|inf(?:inity)?))\s*+(\S*)",
+    re.IGNORECASE,
+)
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
+
+
+def is_integer(text: str) -> bool:
+    """Whether the text is an integer that would be written back the same: 7, but not 007."""
+    return _INTEGER.fullmatch(text) is not None
+
+
+def parse_number(text: str, units: Units | None = None, size: str = "1") -> float:
+    """The number in `text`, or NaN. A unit after it overrides `size`, that of its column."""
+    found = _NUMBER.fullmatch(text.strip().replace("−", "-").replace("∞", "inf"))
+    if not found:
+        return math.nan
+    digits, unit = found.groups()
+    if unit:
+        size = (units or FRACTION).get(unit.casefold(), "") if unit[0] not in "-1" else ""
+        if not size:
+            return math.nan
+    value = float(digits)
+    if value == 0:
+        # Too small for a float is not zero, which would cut a link.
+        return math.nan if Decimal(digits) else 0.0
+    return value if size == "1" or math.isinf(value) else float(Decimal(digits) * Decimal(size))
