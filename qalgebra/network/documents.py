@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qalgebra.errors import InputError, LimitError
+from qalgebra.errors import InputError
 from qalgebra.network import limits
 from qalgebra.network.columns import Column, Columns, Indices, is_blank
 from qalgebra.network.directions import undirected
@@ -133,11 +133,7 @@ def cells_of(records: Any, kind: str) -> Cells:
             f"Entry {row} of the {kind}s is {brief(records[row])}. Make it an object of attributes."
         )
     names = dict.fromkeys(chain.from_iterable(records))
-    if len(names) > limits.ATTRIBUTES or len(names) * len(records) > limits.VALUES:
-        raise LimitError(
-            f"{len(records):,} {kind}s with {len(names):,} different attributes are past the limit "
-            f"of {limits.ATTRIBUTES:,} attributes or {limits.VALUES:,} values. Remove some."
-        )
+    limits.check_table(len(records), len(names), kind)
     return {str(name): [record.get(name) for record in records] for name in names}
 
 

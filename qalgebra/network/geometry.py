@@ -23,7 +23,9 @@ def _pair(columns: Columns, first: str, second: str) -> Floats | None:
 def _point(cell: Any) -> Sequence[float]:
     if isinstance(cell, dict):
         cell = (cell.get("x"), cell.get("y"))
-    if isinstance(cell, list | tuple | np.ndarray) and getattr(cell, "ndim", 1) and len(cell) > 1:
+    if isinstance(cell, np.ndarray):
+        cell = cell.tolist()
+    if isinstance(cell, list | tuple) and len(cell) > 1:
         point = number_in(cell[0]), number_in(cell[1])
         if all(map(math.isfinite, point)):
             return point

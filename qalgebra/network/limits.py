@@ -6,10 +6,11 @@ from typing import Any
 from qalgebra.errors import LimitError
 
 FILE_BYTES = 1 << 30
-SETTINGS_BYTES = 16 << 20
+SETTINGS_BYTES = 8 << 20
 NESTING = 64
 ATTRIBUTES = 1_000
 VALUES = 200_000_000
+YAML_MERGED = 2_000_000
 GENERATED_NODES = 10_000_000
 GENERATED_LINKS = 20_000_000
 
@@ -39,4 +40,12 @@ def check_size(size: int, most: int, what: str) -> None:
         raise LimitError(
             f"{what} is larger than the limit of {most >> 20:,} MiB. Check that it is the right "
             "file, or cut it down."
+        )
+
+
+def check_table(rows: int, attributes: int, kind: str) -> None:
+    if attributes > ATTRIBUTES or rows * attributes > VALUES:
+        raise LimitError(
+            f"{rows:,} {kind}s with {attributes:,} different attributes are past the limit of "
+            f"{ATTRIBUTES:,} attributes or {VALUES:,} values. Remove some."
         )

@@ -1,22 +1,22 @@
 """Loading a network from wherever it is."""
 
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
-from qalgebra.errors import InputError, LimitError, warn
+from qalgebra.errors import InputError, warn
 from qalgebra.network.columns import number_in
 from qalgebra.network.documents import from_document, from_networkx, is_networkx
 from qalgebra.network.draft import Draft
 from qalgebra.network.filling import Settings
-from qalgebra.network.formats.node_link import NodeLink
+from qalgebra.network.formats.choice import read_draft
 from qalgebra.network.graph import Network
 from qalgebra.network.hardware import load_profile
-from qalgebra.network.text import brief, counted, read_bytes
+from qalgebra.network.node_table import with_node_table
+from qalgebra.network.text import brief, counted, naming, read_bytes
 from qalgebra.network.topologies import PREFIX, read_topohub
 from qalgebra.network.vocabulary import LINK
+from qalgebra.registry.catalogue import catalogue
 
 FilePath = str | os.PathLike[str]
 
@@ -48,6 +48,12 @@ def load(
     if isinstance(source, Network) and settings == source._settings and nodes is None:
         return source
     draft = _draft_of(source, plugin)
+    if nodes is not None:
+        if not isinstance(nodes, str | os.PathLike):
+            raise InputError(f"The node table is {brief(nodes)}. Give the path of a CSV file.")
+        content = read_bytes(nodes)
+        with naming(nodes):
+            draft = with_node_table(draft, content)
     network = Network(draft, settings)
     if drop_unmeasured and (lost := int(draft.usable().sum() - network.usable.sum())):
         warn(f"Left out {counted(lost, 'link')} with no length and no coordinates.")
@@ -78,13 +84,5 @@ def _draft_of(source: Any, plugin: Any) -> Draft:
     if str(source).startswith(PREFIX):
         return from_document(read_topohub(str(source).removeprefix(PREFIX)))
     content = read_bytes(source)
-    with _naming(Path(source)):
-        return from_document(NodeLink().read(content))
-
-
-@contextmanager
-def _naming(path: FilePath) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, LimitError) as error:
-        raise type(error)(f"{path}: {error}") from None
+    with naming(source):
+        return read_draft(str(source), content, catalogue(plugin))

@@ -72,7 +72,10 @@ class Names:
             return self._by_id.get(str(name))
         return self._by_id.get(int(name)) if is_integer(name) else self._by_text.get(name)
 
-    def find(self, name: Any) -> int | None:
+    def knows(self, name: str) -> bool:
+        return name in self._by_label or self.with_id(name) is not None
+
+    def _find(self, name: Any) -> int | None:
         """The node with that id or, failing that, label."""
         node = self.with_id(name)
         if node is None:
@@ -95,7 +98,7 @@ class Names:
         return nodes[0] if nodes else None
 
     def index_of(self, name: Any) -> int:
-        node = self.find(name)
+        node = self._find(name)
         if node is None and isinstance(name, str):
             text = unicodedata.normalize("NFC", name.strip())
             if text.startswith("id:"):
@@ -103,7 +106,7 @@ class Names:
             elif text.startswith("label:"):
                 node = self._with_label(text.removeprefix("label:"))
             else:
-                node = self.find(text)
+                node = self._find(text)
         if node is None:
             raise InputError(f"The network has no node {brief(name)}.{self.suggest(name)}")
         return node

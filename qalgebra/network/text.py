@@ -5,9 +5,11 @@ import os
 import re
 import reprlib
 import unicodedata
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, SupportsInt
 
-from qalgebra.errors import InputError, warn
+from qalgebra.errors import InputError, LimitError, warn
 from qalgebra.network import limits
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -28,8 +30,8 @@ def brief(value: Any) -> str:
     return _BRIEF.repr(value)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: SupportsInt, noun: str) -> str:
+    return f"{int(count):,} {noun}{'' if int(count) == 1 else 's'}"
 
 
 def line_at(text: str, position: int) -> int:
@@ -103,3 +105,12 @@ def _from_code_page(content: bytes) -> str:
             f"{line_at(text, start)}. If that is wrong, save it as UTF-8."
         )
     return text
+
+
+@contextmanager
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Put the file's name before whatever is wrong with it."""
+    try:
+        yield
+    except (InputError, LimitError) as error:
+        raise type(error)(f"{path}: {error}") from None

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 
 Units = Mapping[str, str]
@@ -53,7 +53,11 @@ def parse_number(text: str, units: Units | None = None, size: str = "1") -> floa
         return math.nan
     digits, unit = found.groups()
     if unit:
-        size = (units or FRACTION).get(unit.casefold(), "") if unit[0] not in "-1" else ""
+        size = (
+            (FRACTION if units is None else units).get(unit.casefold(), "")
+            if unit[0] not in "-1"
+            else ""
+        )
         if not size:
             return math.nan
     value = float(digits)
@@ -61,3 +65,17 @@ def parse_number(text: str, units: Units | None = None, size: str = "1") -> floa
         # Too small for a float is not zero, which would cut a link.
         return math.nan if Decimal(digits) else 0.0
     return value if size == "1" or math.isinf(value) else float(Decimal(digits) * Decimal(size))
+
+
+def number_or_text(text: str) -> int | float | str:
+    """A plain number as such. Anything else stays text, to be refused if it is read as one."""
+    if is_integer(text):
+        return int(text)
+    value = parse_number(text, {})
+    # Digits alone, like 007, are more likely a code than a quantity.
+    return text if math.isnan(value) or text.isdigit() else value
+
+
+def node_ids(texts: Iterable[str]) -> Callable[[str], int | str]:
+    """How to read the ids of a format that has only text: as integers, if all of them are."""
+    return int if all(map(is_integer, texts)) else str

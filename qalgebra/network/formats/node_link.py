@@ -14,7 +14,7 @@ from qalgebra.network import limits
 from qalgebra.network.format import Format
 from qalgebra.network.hardware import check_version
 from qalgebra.network.text import brief, decode
-from qalgebra.network.units import parse_number
+from qalgebra.network.units import number_or_text
 
 VERSION = 1
 
@@ -27,17 +27,12 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def float_or_text(digits: str) -> float | str:
-    """A number too small for a float stays text, to be refused if it is read, and never 0."""
-    return digits if math.isnan(parse_number(digits)) else float(digits)
-
-
 def parse_json(content: bytes) -> Any:
     text = decode(content)
     tiny = re.search(r"-(?<=[eE]-)[0-9]{3}", text)
     try:
         return json.loads(
-            text, object_pairs_hook=_object, parse_float=float_or_text if tiny else None
+            text, object_pairs_hook=_object, parse_float=number_or_text if tiny else None
         )
     except RecursionError:
         raise limits.too_deep() from None
@@ -47,16 +42,16 @@ def parse_json(content: bytes) -> Any:
         ) from None
 
 
-def plain(value: Any) -> Any:
-    """A value as strict JSON holds it."""
+def plain(value: Any, *, strict: bool = True) -> Any:
+    """A value in the types of JSON. If `strict`, infinity and NaN become text."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):
-        return value if math.isfinite(value) else str(value)
+        return value if math.isfinite(value) or not strict else str(value)
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): plain(item, strict=strict) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [plain(item, strict=strict) for item in value]
     return value if isinstance(value, str | int | None) else str(value)
 
 

@@ -1,0 +1,153 @@
+"""`qalgebra network`: look at, convert and generate networks."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from qalgebra.cli import options
+
+if TYPE_CHECKING:
+    from qalgebra.network.graph import Network
+
+NodesOut = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Where a CSV's node table goes. [default: NAME.nodes.csv]"),
+]
+Span = Annotated[
+    str | None,
+    typer.Option(metavar="X|LOW:HIGH|none", help="A constant, a uniform range, or left out."),
+]
+
+
+def info(
+    network: options.NetworkName,
+    hardware: options.Hardware = None,
+    nodes: options.Nodes = None,
+    default_length: options.DefaultLength = None,
+    drop_unmeasured: options.DropUnmeasured = False,
+    plugin: options.Plugins = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Show a network's size, components and values, and what was filled in."""
+    from qalgebra.network.formats.node_link import plain
+    from qalgebra.network.summary import as_text, summarise
+
+    summary = summarise(_load(network, hardware, nodes, default_length, drop_unmeasured, plugin))
+    if as_json:
+        options.print_json(plain(summary))
+    else:
+        print(as_text(summary))
+
+
+def convert(
+    network: options.NetworkName,
+    out: Annotated[Path, typer.Argument(help="A .json, .graphml, .gml, .csv or .tsv file.")],
+    nodes_out: NodesOut = None,
+    hardware: options.Hardware = None,
+    nodes: options.Nodes = None,
+    default_length: options.DefaultLength = None,
+    drop_unmeasured: options.DropUnmeasured = False,
+    plugin: options.Plugins = None,
+) -> None:
+    """Write a network in another format, with whatever was filled in."""
+    loaded = _load(network, hardware, nodes, default_length, drop_unmeasured, plugin)
+    _save(loaded, out, nodes_out, plugin)
+
+
+def generate(
+    family: Annotated[str, typer.Argument(help="er, rgg, internet or grid.")],
+    size: Annotated[int, typer.Argument(help="The number of nodes.")],
+    seed: Annotated[int, typer.Option(help="The same seed gives the same network.")] = 0,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="FILE", help="Write here instead of printing JSON."),
+    ] = None,
+    nodes_out: NodesOut = None,
+    mean_degree: Annotated[float | None, typer.Option(help="For er (3) and rgg (8).")] = None,
+    width: Annotated[
+        float | None, typer.Option(metavar="KM", help="The side of an rgg's or a grid's square.")
+    ] = None,
+    fidelity: Span = None,
+    gamma: Span = None,
+    probability: Span = None,
+    time: Span = None,
+    length: Span = None,
+    swap_probability: Span = None,
+    coherence_time: Span = None,
+    merge_probability: Span = None,
+    plugin: options.Plugins = None,
+) -> None:
+    """Make a seeded random network. The defaults are those of the paper."""
+    from qalgebra.network import generators
+    from qalgebra.network.formats.node_link import NodeLink
+    from qalgebra.network.saving import document_of
+
+    texts = {
+        "fidelity": fidelity,
+        "gamma": gamma,
+        "probability": probability,
+        "time": time,
+        "length": length,
+        "swap_probability": swap_probability,
+        "coherence_time": coherence_time,
+        "merge_probability": merge_probability,
+    }
+    spans = {name: _span(text) for name, text in texts.items() if text is not None}
+    made = generators.generate(
+        family, size, seed=seed, mean_degree=mean_degree, width=width, **spans
+    )
+    if out:
+        _save(made, out, nodes_out, plugin)
+    elif nodes_out:
+        raise typer.BadParameter("--nodes-out goes with --out FILE.csv.")
+    else:
+        sys.stdout.write(NodeLink().write(document_of(made)).decode())
+
+
+def topohub(
+    text: Annotated[str, typer.Argument(help="List only the names that contain this.")] = "",
+) -> None:
+    """List the real topologies that can be named as a NETWORK."""
+    from qalgebra.errors import InputError
+    from qalgebra.network.topologies import PREFIX, topohub_names
+
+    names = [PREFIX + name for name in topohub_names()]
+    matching = [name for name in names if text.casefold() in name.casefold()]
+    if not matching:
+        raise InputError(f"No topohub name contains {text!r}. Leave it out to list them all.")
+    print("\n".join(matching))
+
+
+def _span(text: str) -> Any:
+    return None if text.casefold() == "none" else text.split(":") if ":" in text else text
+
+
+def _load(
+    source: str, hardware: Any, nodes: Any, length: float | None, drop: bool, plugin: Any
+) -> "Network":
+    from qalgebra.network.loading import load
+
+    return load(
+        source,
+        hardware=hardware,
+        nodes=nodes,
+        default_length=length,
+        drop_unmeasured=drop,
+        plugin=plugin,
+    )
+
+
+def _save(network: "Network", out: Path, nodes_out: Path | None, plugin: Any) -> None:
+    from qalgebra.network.saving import save
+
+    nodes = save(network, out, nodes_out, plugin)
+    print(f"Wrote {out}{f'; read it with --nodes {nodes}' if nodes else ''}", file=sys.stderr)
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+    for command in (info, convert, generate, topohub):
+        group.command()(command)
+    app.add_typer(group, name="network", help="Look at, convert and generate networks.")

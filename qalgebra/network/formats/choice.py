@@ -1,0 +1,52 @@
+"""Which format a file is in."""
+
+from collections.abc import Iterator
+
+from qalgebra.errors import InputError, warn
+from qalgebra.network.documents import from_document
+from qalgebra.network.draft import Draft
+from qalgebra.network.format import Format
+from qalgebra.network.formats.gml import Gml
+from qalgebra.network.formats.graphml import GraphMl
+from qalgebra.network.formats.link_table import CommaTable, TabTable
+from qalgebra.network.formats.node_link import NodeLink
+from qalgebra.network.formats.sequence import SequenceTopology
+from qalgebra.network.formats.squidasm import SquidAsm
+from qalgebra.registry.catalogue import Catalogue, guarded
+
+# Of two that share a suffix, the choosier comes first.
+BUILT_IN = (SequenceTopology(), NodeLink(), Gml(), GraphMl(), CommaTable(), TabTable(), SquidAsm())
+
+
+def _suffixes(format: Format) -> tuple[str, ...]:
+    listed = [format.suffixes] if isinstance(format.suffixes, str) else format.suffixes
+    return tuple(f".{str(suffix).casefold().lstrip('.')}" for suffix in listed)
+
+
+def formats_for(name: str, found: Catalogue) -> list[Format]:
+    """The formats whose files are named so, those of plugins first."""
+    formats = [*found.all(Format), *BUILT_IN]
+    matching = [format for format in formats if name.casefold().endswith(_suffixes(format))]
+    if not matching:
+        known = dict.fromkeys(suffix for format in formats for suffix in _suffixes(format))
+        raise InputError(
+            f"The name does not tell the format. Use a name that ends in {', '.join(known)}; "
+            "save a spreadsheet as CSV; or add a format with --plugin."
+        )
+    return matching
+
+
+def _recognising(name: str, content: bytes, found: Catalogue) -> Iterator[Format]:
+    for format in formats_for(name, found):
+        if guarded(found, format, "recognises", content):
+            yield format
+
+
+def read_draft(name: str, content: bytes, found: Catalogue) -> Draft:
+    format = next(_recognising(name, content, found), None)
+    if format is None:
+        raise InputError("No format for such a name recognises the content. Check the file.")
+    draft = from_document(guarded(found, format, "read", content))
+    if format.caveat:
+        warn(format.caveat)
+    return draft

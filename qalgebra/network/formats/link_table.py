@@ -1,0 +1,56 @@
+"""CSV and TSV files with one row for each link."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from qalgebra.errors import InputError, warn
+from qalgebra.network.documents import SOURCES, TARGETS
+from qalgebra.network.format import Format
+from qalgebra.network.formats.tables import read_table, write_table
+from qalgebra.network.text import brief
+from qalgebra.network.units import node_ids
+from qalgebra.network.vocabulary import LINK
+
+
+def _warn_of_twins(names: Iterable[str]) -> None:
+    """A link table declares no nodes, so a slip in a name would quietly make a new one."""
+    seen: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        twin = seen.setdefault("".join(name.casefold().split()).removesuffix(".0"), name)
+        if twin != name:
+            warn(f"{brief(twin)} and {brief(name)} are two nodes. If one is meant, spell it alike.")
+            return
+
+
+class CommaTable(Format):
+    name = "csv"
+    suffixes: tuple[str, ...] = (".csv", ".txt")
+    delimiter = ","
+
+    def read(self, content: bytes) -> Any:
+        table = read_table(content, (SOURCES, TARGETS), "link")
+        if not table.lines:
+            raise InputError("The table has a header but no links. Add a row for each.")
+        headers = table.header(SOURCES), table.header(TARGETS)
+        sources, targets = map(table.names, headers)
+        _warn_of_twins(sources + targets)
+        pairs = set(zip(sources, targets, strict=True))
+        if any(u != v for u, v in pairs) and all((v, u) in pairs for u, v in pairs):
+            warn(
+                "Every link is listed in both directions, and each row is a link of its own. If "
+                "they are not parallel links, list each once."
+            )
+        as_id = node_ids(sources + targets)
+        columns = table.values(LINK, headers)
+        columns |= {"source": list(map(as_id, sources)), "target": list(map(as_id, targets))}
+        rows = zip(*columns.values(), strict=True)
+        return {"edges": [dict(zip(columns, row, strict=True)) for row in rows]}
+
+    def write(self, document: Mapping[str, Any]) -> bytes:
+        return write_table(document["edges"], ("source", "target"), self.delimiter)
+
+
+class TabTable(CommaTable):
+    name = "tsv"
+    suffixes = (".tsv",)
+    delimiter = "\t"
