@@ -1,0 +1,147 @@
+"""The checker's public face."""
+
+import numbers
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import attrs
+
+from qalgebra.algebra.interfaces import Algebra, TreeAlgebra
+from qalgebra.check.audit import Audit
+from qalgebra.check.certificate import Certificate
+from qalgebra.check.examiner import Methods
+from qalgebra.check.findings import PROVED, weakest
+from qalgebra.check.generality import ANY_NUMBER
+from qalgebra.check.report import AlgebraReport, Report
+from qalgebra.errors import InputError, LawError, PluginError
+from qalgebra.registry.catalogue import Catalogue, Entry, catalogue, installed
+from qalgebra.registry.declarations import faults_of
+from qalgebra.registry.resolver import Resolver
+from qalgebra.registry.states import resolve_state
+
+Subject = str | Algebra | type[Algebra]
+
+_USUAL_TERMINALS = 3
+_OTHER_TERMINALS = (2, 4, 5)
+
+
+def certify(resolver: Resolver, *, shape: str, unchecked: bool = False) -> dict[str, Certificate]:
+    """What a search of this shape may assume of each algebra that `resolver` has met."""
+    for tree in resolver.trees.values():
+        if shape == "tree" and not tree.is_steiner:
+            raise InputError(
+                f"{tree.name} can score stars only. Use a star scheme, or write it as a "
+                "qa.SteinerAlgebra."
+            )
+    audit = Audit()
+    used: dict[str, Methods] = {**resolver.paths, **resolver.contractions, **resolver.trees}
+    reports = [audit.report(methods, whole_trees=shape == "tree") for methods in used.values()]
+    refused = next((report for report in reports if report.refused), None)
+    if refused and not unchecked:
+        raise LawError(
+            f"{refused.refusal()}\nThe search could miss the best answer, and no repair was found. "
+            "To run it anyway, with the result marked not exact, pass --unchecked (unchecked=True).",
+            Report(tuple(reports)).to_dict(),
+        )
+    return {report.name: report.certificate() for report in reports}
+
+
+def validate(
+    names: Subject | Iterable[Subject] | None = None,
+    *,
+    terminals: int | None = None,
+    plugin: Any = None,
+    state: str | os.PathLike[str] | None = None,
+) -> Report:
+    """Prove, test or refute each law of the algebras named, or of every algebra.
+
+    An algebra's class or instance may stand for its name, and `state` adds the fidelity of a
+    target state. With no `terminals`, a tree algebra is proved for any number if it can be, and
+    otherwise checked for two to five. The report has `ok` and `to_dict()`, and prints readably.
+    """
+    if terminals is not None and not (isinstance(terminals, numbers.Integral) and terminals >= 2):
+        raise InputError(
+            f"The number of terminals is {terminals!r}. Give a whole number from 2 up."
+        )
+    found = catalogue(plugin)
+    if problems := found.problems[len(installed().problems) :]:
+        raise PluginError("\n".join(map(str, problems)))
+    subjects = (
+        list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    )
+    subjects = [subject for subject in subjects if subject is not None]
+    if not subjects and state is None:
+        subjects = list(found.all(Algebra))
+    found = Catalogue(dict(found.entries))
+    algebras = {algebra.name: algebra for algebra in [_enrol(found, s) for s in subjects]}
+    counts = [int(terminals)] if terminals else [_USUAL_TERMINALS, *_OTHER_TERMINALS]
+    reports = [_report(found, algebra, counts) for algebra in algebras.values()]
+    if state is not None:
+        algebra = _fidelity_of(found, state, counts[0])
+        if algebra.name not in algebras:
+            # A state builds its algebra for one number of terminals, so no other is claimed.
+            reports.append(_report(found, algebra, counts[:1]))
+    return Report(tuple(reports))
+
+
+def assert_lawful(
+    algebra: Subject, *, terminals: int | None = None, plugin: Any = None, proved: bool = False
+) -> None:
+    """For a plugin's tests: fail, with the counterexample, if a law of `algebra` is refuted.
+
+    With `proved`, a law that could only be tested fails as well.
+    """
+    __tracebackhide__ = True
+    report = validate([algebra], terminals=terminals, plugin=plugin)
+    laws = report.to_dict()["algebras"][0]["laws"].values()
+    if not report.ok or (proved and any(law["verdict"] != PROVED for law in laws)):
+        raise AssertionError(str(report))
+
+
+def _enrol(found: Catalogue, subject: Subject) -> Algebra:
+    """The algebra meant. One that is given takes the place of any that is installed by its name."""
+    if isinstance(subject, str):
+        return found.get(Algebra, subject)
+    kind = subject if isinstance(subject, type) else type(subject)
+    if not issubclass(kind, Algebra):
+        raise InputError(f"Cannot validate {subject!r}. Give an algebra, its class or its name.")
+    try:
+        algebra = subject() if isinstance(subject, type) else subject
+    except Exception as error:
+        raise PluginError(
+            f"Plugin {kind.__module__!r}: {kind.__name__}() raised {type(error).__name__}: {error}"
+        ) from error
+    if faults := list(faults_of(algebra)):
+        raise PluginError(f"Plugin {kind.__module__!r}: {kind.__name__}: {'; '.join(faults)}.")
+    if found.find(Algebra, algebra.name) is not algebra:
+        found.entries[algebra.group, algebra.name] = Entry(algebra, kind.__module__)
+    return algebra
+
+
+def _fidelity_of(found: Catalogue, spec: str | os.PathLike[str], terminals: int) -> Algebra:
+    state, fidelity = resolve_state(found, spec, terminals)
+    if isinstance(fidelity, TreeAlgebra):
+        found.entries[fidelity.group, fidelity.name] = Entry(fidelity, found.plugin_of(state))
+        return fidelity
+    return found.find(Algebra, fidelity) or Resolver(found).field(fidelity, state).algebra
+
+
+def _report(found: Catalogue, algebra: Algebra, counts: Sequence[int]) -> AlgebraReport:
+    def report_for(terminals: int) -> AlgebraReport:
+        return Audit().report(Resolver(found, None, terminals).methods(algebra), whole_trees=True)
+
+    first = report_for(counts[0])
+    narrow = [law for law, f in first.laws.items() if f.scope not in (None, ANY_NUMBER)]
+    if first.refuted or not narrow or len(counts) == 1:
+        return first
+    reports = [first, *map(report_for, counts[1:])]
+    if refuted := [report for report in reports if report.refuted]:
+        return refuted[0]
+    laws = dict(first.laws)
+    for law in narrow:
+        findings = [report.laws[law] for report in reports if law in report.laws]
+        laws[law] = attrs.evolve(
+            weakest(findings), scope=f"{min(counts)} to {max(counts)} terminals"
+        )
+    return attrs.evolve(first, assessment=attrs.evolve(first.assessment, laws=laws))

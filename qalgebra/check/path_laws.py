@@ -1,0 +1,161 @@
+"""Checking a path algebra, and repairing one whose weight is not isotone."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+from qalgebra.algebra.ranges import Range
+from qalgebra.check import path_scenes as scenes
+from qalgebra.check.certificate import Order
+from qalgebra.check.domain import (
+    Domain,
+    Reached,
+    exercised,
+    meet_is_covered,
+    signature_laws,
+    weight_within,
+)
+from qalgebra.check.findings import PROVED, REFUTED, Assessment, Finding, weakest
+from qalgebra.check.induction import establish
+from qalgebra.check.judge import Judge, survives
+from qalgebra.check.logic import node, same
+from qalgebra.check.orders import leanings, orders_on_parts, ranks_one
+from qalgebra.check.path_scenes import PathScene
+from qalgebra.check.scene import Scene
+from qalgebra.expression.methods import PathMethods
+from qalgebra.expression.nodes import TRUE, const, variables
+
+_LENGTHS = (0, 1, 2, 3, 5, 12)
+_PAIRS = ((1, 1), (1, 2), (2, 1), (2, 2), (3, 4), (6, 5))
+_IDENTITIES = {"add": 0.0, "mul": 1.0, "min": math.inf, "max": -math.inf}
+_ISOTONE = (scenes.isotone, scenes.respected)
+_REPAIRS_TRIED = 4
+
+
+class PathCheck:
+    def __init__(self, methods: PathMethods) -> None:
+        self.methods, self.judge = methods, Judge(methods.all())
+
+    def real(self) -> Iterator[Reached]:
+        return (scenes.reached(self.methods, None, links) for links in _LENGTHS)
+
+    def exercises(self) -> list[Scene]:
+        return [exercised(scenes.reached(self.methods, None, links)) for links in (0, 3)]
+
+    @cached_property
+    def _domain(self) -> Domain | None:
+        """Of the paths that have links. The empty one is always taken as it is."""
+        return establish(
+            self.methods,
+            self.judge.prover,
+            itertools.islice(self.real(), 1, 4),
+            lambda domain: (scenes.extended(self.methods, domain, links) for links in (0, 1)),
+        )
+
+    def _decide(self, real: Iterator[Scene], cases: Callable[[Domain], list[Scene]]) -> Finding:
+        def proofs() -> Iterator[tuple[None, list[Scene]]]:
+            if self._domain:
+                yield None, cases(self._domain)
+
+        return self.judge.decide(real, proofs())
+
+    def _always(self, law: Callable[[Reached], Scene]) -> Finding:
+        return self._decide(
+            map(law, self.real()),
+            lambda domain: [law(scenes.reached(self.methods, domain, links)) for links in (0, 1)],
+        )
+
+    def _real_monotone(self, order: Order | None) -> Iterator[Scene]:
+        return (scenes.monotone(PathScene(self.methods), order, links) for links in _LENGTHS)
+
+    def _real_isotone(self, order: Order | None) -> Iterator[Scene]:
+        return (law(PathScene(self.methods), order, links) for links in _PAIRS for law in _ISOTONE)
+
+    def _monotone(self, order: Order | None) -> Finding:
+        return self._decide(
+            self._real_monotone(order),
+            lambda domain: [
+                scenes.monotone(PathScene(self.methods, domain), order, links) for links in (0, 1)
+            ],
+        )
+
+    def _isotone(self, order: Order | None) -> Finding:
+        return self._decide(
+            self._real_isotone(order),
+            lambda domain: [
+                law(PathScene(self.methods, domain), order, (1, 1)) for law in _ISOTONE
+            ],
+        )
+
+    def _lawful(self, order: Order) -> Finding:
+        return weakest([self._monotone(order), self._isotone(order)])
+
+    def gives(self, allowed: Range) -> Finding:
+        return self._always(lambda reached: weight_within(reached, allowed))
+
+    def assess(self) -> Assessment:
+        laws = {"monotone": self._monotone(None), "isotone": self._isotone(None)}
+        laws |= {name: self._always(law) for name, law in signature_laws(self.methods).items()}
+        order = Order("weight", self.methods.directions)
+        if any(f.verdict == REFUTED for name, f in laws.items() if name != "isotone"):
+            return Assessment(laws, order, meets=ranks_one(order))
+        # The search ranks a tuple part by part, which asks more than the laws of the weight do.
+        standing = laws["isotone"] if ranks_one(order) else self._lawful(order)
+        repair = None
+        if standing.verdict != PROVED or laws["isotone"].verdict == REFUTED:
+            for candidate, finding in self._repairs():
+                if finding.verdict == PROVED or standing.verdict == REFUTED != finding.verdict:
+                    order, standing, repair = candidate, finding, finding
+                if finding.verdict == PROVED:
+                    break
+        if laws["isotone"].verdict == REFUTED and standing.verdict != REFUTED:
+            repair = standing
+        elif repair is None and not ranks_one(order) and laws["isotone"].verdict != REFUTED:
+            laws["part-by-part"] = standing
+        meets = ranks_one(order) or (standing.verdict == PROVED and self._meets(order))
+        return Assessment(laws, order, repair, meets, self._separable())
+
+    def _repairs(self) -> Iterator[tuple[Order, Finding]]:
+        if self._weight_is_signature() and self.methods.width == 1:
+            return
+        scene = PathScene(self.methods)
+        a, b = scene.path("A", 2), scene.path("B", 2)
+        leaning = leanings(scene, a, b, lambda path: [path, scene.onward("", path)])
+        likely = (
+            order
+            for order in orders_on_parts(leaning)
+            if survives(itertools.chain(self._real_monotone(order), self._real_isotone(order)))
+        )
+        for order in itertools.islice(likely, _REPAIRS_TRIED if self._domain else 1):
+            yield order, self._lawful(order)
+
+    def _weight_is_signature(self) -> bool:
+        names = [f"sig.{index}" for index in range(self.methods.width)]
+        return [part.value for part in self.methods.weight.formula or ()] == names
+
+    def _meets(self, order: Order) -> bool:
+        if not self._domain or (order.basis == "weight" and not self._weight_is_signature()):
+            return False
+        scene = PathScene(self.methods, self._domain)
+        return self.judge.prover.proves([meet_is_covered(scene, order.directions, TRUE)])
+
+    def _separable(self) -> tuple[str, ...] | None:
+        formula, found = self.methods.extend[False].formula, []
+        if formula is None or self._domain is None:
+            return None
+        for index, part in enumerate(formula):
+            read = set(variables([part])) - {f"sig.{index}"}
+            if any(name.startswith(("sig.", "origin.")) for name in read):
+                return None
+            likeliest = sorted(_IDENTITIES, key=lambda op: op != part.op)
+            found.append(next((op for op in likeliest if self._steps_by(index, op)), ""))
+        return tuple(found) if all(found) else None
+
+    def _steps_by(self, index: int, op: str) -> bool:
+        scene = PathScene(self.methods, self._domain)
+        path = scene.path("A", 1)
+        identity = (const(_IDENTITIES[op]),) * len(path)
+        longer, alone = scene.onward("", path)[index], scene.onward("", identity)[index]
+        scene.demand(same([longer], [node(op, path[index], alone)]))
+        return self.judge.prover.proves([scene])

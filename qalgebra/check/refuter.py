@@ -1,0 +1,130 @@
+"""Counterexamples: found among samples, confirmed, made round, and told."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from qalgebra.algebra.ranges import Range
+from qalgebra.check.logic import Parts, inlined, loosened, node
+from qalgebra.check.reals import precisely
+from qalgebra.check.replay import Point, Replay
+from qalgebra.check.sampler import ROUND, draw, ends, landmarks
+from qalgebra.check.scene import Scene
+from qalgebra.check.wording import listed, telling_digits
+from qalgebra.expression.nodes import Expr, in_order
+from qalgebra.plans import SAME_POINT, jsonable
+
+_ROWS_TRACED, _ROWS_UNTRACED = 1000, 120
+_SUSPECTS = 6
+# Untraced Python cannot be rerun with more digits, so its faults must stand further from rounding.
+_UNTRACED_GAP = 1e-9
+
+
+def _rounder(value: float, allowed: Range) -> Iterator[float]:
+    """Values to try in place of `value`, roundest first."""
+    default = [] if allowed.default is None else [float(allowed.default)]
+    shorter = [float(f"{value:.{digits}g}") for digits in range(1, 16)]
+    for candidate in dict.fromkeys([*default, *ROUND, *ends(allowed), *shorter]):
+        if candidate == value:
+            return
+        if candidate in allowed:
+            yield candidate
+
+
+class Trial:
+    """One scene, tried on seeded samples."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self._traced = inlined([scene.given, scene.goal])
+        self._rows = _ROWS_TRACED if self._traced else _ROWS_UNTRACED
+        marks = [e.value for e in in_order(self._traced or ()) if e.op == "const"]
+        self._columns = draw(scene.ranges, self._rows, landmarks(marks), 6 if self._traced else 2)
+        self._samples = Replay(self._columns, self._rows)
+        self.count = int(self._samples(scene.given).sum())
+        """How many samples met the premises."""
+        self._slack = (SAME_POINT, 0.0) if self._traced else (_UNTRACED_GAP, self._near_zero())
+        self._fails = node("and", scene.given, node("not", loosened(scene.goal, *self._slack)))
+
+    def _near_zero(self) -> float:
+        """What cancellation may leave of a zero, judged by the usual size of compared values."""
+        compared = [e.args for e in in_order([self.scene.goal]) if e.op in ("le", "eq")]
+        sizes = np.abs([self._samples(side) for sides in compared for side in sides]).ravel()
+        sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+        return SAME_POINT * float(np.median(sizes)) if sizes.size else 0.0
+
+    def fault(self) -> Point | None:
+        """A sample that refutes the scene."""
+        failing = np.flatnonzero(self._samples(self._fails))
+        dull = ~self._samples(self.scene.telling)[failing]
+        for rows in (failing[~dull], failing[dull]):
+            for row in rows[:_SUSPECTS]:
+                point = {name: float(column[row]) for name, column in self._columns.items()}
+                if self.confirms(point):
+                    return point
+        return None
+
+    def completed(self, partial: Point) -> Point:
+        """A solver's values, brought into range, with any value for the inputs that it left."""
+        return {
+            name: min(max(partial.get(name, float(self._columns[name][0])), r.least), r.most)
+            for name, r in self.scene.ranges.items()
+        }
+
+    def confirms(self, point: Point) -> bool:
+        """Whether the plugin's own Python fails at `point`, and not by rounding or overflow."""
+        replay = Replay.at(point, python=True)
+        fails = bool(replay(self._fails)[0])
+        replay.hold_to_traces()
+        if not fails:
+            return False
+        if self._traced is None:
+            return not any(_overflowed(*run[1:]) for run in replay.runs)
+        given, goal = precisely([self._traced[0], loosened(self._traced[1], SAME_POINT)], point)
+        return bool(given and not goal)
+
+    def counterexample(self, point: Point) -> dict[str, Any]:
+        point = self._rounded(dict(point))
+        replay = Replay.at(point, python=True)
+
+        def read(parts: Expr | Parts) -> list[float]:
+            return [float(replay(e)[0]) for e in (parts if isinstance(parts, tuple) else (parts,))]
+
+        lines = [
+            [p if isinstance(p, str) else {k: read(v) for k, v in p.items()} for p in pieces]
+            for pieces in self.scene.story
+        ]
+        shown = [values for line in lines for values in line if isinstance(values, dict)]
+        digits = max(
+            telling_digits([x for values in shown for parts in values.values() for x in parts]),
+            next(n for n in range(1, 18) if all(float(f"{x:.{n}g}") == x for x in point.values())),
+        )
+        broken = (end for d, end in self.scene.demands if not replay(loosened(d, *self._slack))[0])
+        story = [*(_sentence(line, digits) for line in lines), next(broken)]
+        return {"story": story, "inputs": jsonable(point)}
+
+    def _rounded(self, point: dict[str, float]) -> Point:
+        telling = bool(Replay.at(point)(self.scene.telling)[0])
+        wanted = node("and", self._fails, self.scene.telling) if telling else self._fails
+        for _ in range(3):
+            before = point
+            for name, allowed in self.scene.ranges.items():
+                values = list(_rounder(point[name], allowed))
+                columns = {other: np.full(len(values), x) for other, x in point.items()}
+                failing = Replay(columns | {name: np.array(values)}, len(values))(wanted)
+                trials = (point | {name: values[row]} for row in np.flatnonzero(failing))
+                point = next(filter(self.confirms, trials), point)
+            if point == before:
+                break
+        return point
+
+
+def _overflowed(inputs: Point, results: Sequence[float]) -> bool:
+    return any(math.isfinite(x) and abs(x) > 1e150 for x in (*inputs.values(), *results))
+
+
+def _sentence(pieces: Sequence[str | dict[str, list[float]]], digits: int) -> str:
+    words = (p if isinstance(p, str) else f"[{listed(p, digits)}]" for p in pieces if p)
+    return f"{' '.join(words)}."
