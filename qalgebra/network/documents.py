@@ -1,6 +1,6 @@
 """From a node-link document, which every format gives, to a draft."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -19,7 +19,7 @@ from qalgebra.network.vocabulary import DROPPED, fold
 Cells = dict[str, list[Any]]
 
 SOURCES = ("source", "from", "src", "node1", "nodea", "sourcenode", "fromnode", "u")
-TARGETS = ("target", "to", "dst", "node2", "nodeb", "targetnode", "tonode", "destination", "v")
+TARGETS = ("target", "to", "dst", "node2", "nodeb", "targetnode", "tonode", "v", "destination")
 IDS = ("id", "node", "nodeid", "name", "nodename", "label")
 
 
@@ -29,8 +29,7 @@ def from_document(document: Any) -> Draft:
     parts = _parts(document)
     links = cells_of(parts["edges"], "link")
     count = len(parts["edges"])
-    sources = take_names(links, SOURCES, "link", count)
-    targets = take_names(links, TARGETS, "link", count)
+    sources, targets = (take_names(links, names, "link", count) for names in end_spellings(links))
     lists_nodes = parts.get("nodes") is not None
     if lists_nodes:
         records = parts["nodes"]
@@ -140,6 +139,15 @@ def cells_of(records: Any, kind: str) -> Cells:
 def columns_of(cells: Cells) -> Columns:
     columns = {name: Column.of(column) for name, column in cells.items()}
     return {name: column for name, column in columns.items() if column.given().any()}
+
+
+def end_spellings(headers: Iterable[str]) -> tuple[Sequence[str], Sequence[str]]:
+    """What to look for as a link's ends. Beside From and To, a Source is something else."""
+    folded = set(map(fold, headers))
+    for source, target in zip(SOURCES, TARGETS, strict=False):
+        if source in folded and target in folded:
+            return [source], [target]
+    return SOURCES, TARGETS
 
 
 def take_names(cells: Cells, spellings: Sequence[str], kind: str, count: int) -> list[Hashable]:

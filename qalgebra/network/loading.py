@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any
 
 from qalgebra.errors import InputError, warn
@@ -12,6 +13,7 @@ from qalgebra.network.filling import Settings
 from qalgebra.network.formats.choice import read_draft
 from qalgebra.network.graph import Network
 from qalgebra.network.hardware import load_profile
+from qalgebra.network.names import check_twins
 from qalgebra.network.node_table import with_node_table
 from qalgebra.network.text import brief, counted, naming, read_bytes
 from qalgebra.network.topologies import PREFIX, read_topohub
@@ -54,6 +56,9 @@ def load(
         content = read_bytes(nodes)
         with naming(nodes):
             draft = with_node_table(draft, content)
+    if not draft.lists_nodes:
+        with naming(source) if isinstance(source, str | os.PathLike) else nullcontext():
+            check_twins(draft.ids)
     network = Network(draft, settings)
     if drop_unmeasured and (lost := int(draft.usable().sum() - network.usable.sum())):
         warn(f"Left out {counted(lost, 'link')} with no length and no coordinates.")

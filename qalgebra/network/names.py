@@ -26,6 +26,22 @@ def near_names(name: str, known: Iterable[str]) -> str:
     return did_you_mean(folded, heapq.nsmallest(_COMPARED, known, key=distance))
 
 
+def check_twins(undeclared: Iterable[Hashable], declared: Iterable[Hashable] = ()) -> None:
+    """Refuse a node that only links mention, if another differs from it by a mere slip."""
+
+    def loosely(name: Hashable) -> str:
+        letters = unicodedata.normalize("NFKC", str(name)).casefold()
+        return "".join(letters.split()).removesuffix(".0").rstrip(".")
+
+    seen = {loosely(name): name for name in declared}
+    for name in undeclared:
+        if (twin := seen.setdefault(loosely(name), name)) != name:
+            raise InputError(
+                f"{brief(twin)} and {brief(name)} may be one node or two. Spell them alike, or "
+                "list both in a node table (--nodes FILE)."
+            )
+
+
 class Names:
     """Each node has an id, perhaps a label, and one of the two as the name that results show."""
 

@@ -10,7 +10,7 @@ from qalgebra.network.columns import Column, Columns
 from qalgebra.network.documents import IDS, columns_of
 from qalgebra.network.draft import Draft
 from qalgebra.network.formats.tables import Table, read_table
-from qalgebra.network.names import near_names
+from qalgebra.network.names import check_twins, near_names
 from qalgebra.network.spelling import node_rows, standard_columns
 from qalgebra.network.text import brief, counted
 from qalgebra.network.units import node_ids
@@ -63,6 +63,7 @@ def _with_listed_nodes(draft: Draft, names: list[str]) -> Draft:
             f"None of its nodes, such as {brief(names[0])}, is on a link. Name them as the link "
             f"table does: {brief(linked[0])}."
         )
+    check_twins(unlisted, listed)
     if unlisted and isolated:
         warn(
             f"The node table lacks {counted(len(unlisted), 'node')} of the links, such as "

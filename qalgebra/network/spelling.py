@@ -124,7 +124,11 @@ def _converted(header: str, column: Column, found: Spelling, rows: Rows) -> Colu
         known = [None if str(cell).casefold() == "nan" else cell for cell in column.cells]
         column = Column(column.values, known)
     advice = ""
-    if "%" in attribute.units and size == "1" and (column.values > 2).any():
+    if (
+        "%" in attribute.units
+        and size == "1"
+        and ((column.values > 2) & (column.values <= 100)).any()
+    ):
         advice = f" (for percentages, name the attribute '{found.name} (%)')"
     elif size != "1":
         advice = f" once converted from {found.unit}"
@@ -151,8 +155,8 @@ def _warn_if_misnamed(header: str, columns: Columns, rows: Rows) -> None:
     misplaced = interpret(header, other)
     if misplaced and misplaced.exact and misplaced.name not in COORDINATES and numeric.any():
         warn(
-            f"{header!r} is given on {rows.kind}s, where it has no effect: {misplaced.name} "
-            f"belongs on {other_kind}s."
+            f"{header!r} is given on {rows.kind}s, but the built-in metrics read "
+            f"{misplaced.name} from {other_kind}s. Move it, unless a plugin reads it there."
         )
     elif meant:
         unmet = rows.counts & columns[header].given()

@@ -68,18 +68,18 @@ def marked_encoding(content: bytes) -> str | None:
 def decode(content: bytes, declared: str | None = None) -> str:
     """The file's text, with "\\n" for every kind of line end."""
     encoding = marked_encoding(content) or declared
+    if not encoding and b"\0" in content:
+        raise InputError("This is not a text file. Export the network as text, in UTF-8.")
     try:
         text = content.decode(encoding or "utf-8")
-    except UnicodeError:
+    except UnicodeError as error:
         if encoding:
             raise InputError(
                 f"The file is marked as {encoding}, but is not. Save it again as UTF-8."
             ) from None
-        text = _from_code_page(content)
+        text = _from_code_page(content, getattr(error, "start", 0))
     except LookupError:
         raise InputError(f"The encoding {encoding!r} is unknown. Save the file as UTF-8.") from None
-    if "\0" in text:
-        raise InputError("This is not a text file. Export the network as text, in UTF-8.")
     if "\r" in text:
         text = re.sub(r"\r\r?\n|\r", "\n", text)
     # Ctrl-Z ends the files of some old Windows tools.
@@ -90,20 +90,21 @@ def decode(content: bytes, declared: str | None = None) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _from_code_page(content: bytes) -> str:
-    try:
-        text = content.decode("cp1252")
-    except UnicodeError:
+def _from_code_page(content: bytes, position: int) -> str:
+    """Text that stops being UTF-8 at `position`, if Windows-1252 is a likely reading."""
+    line = content.count(b"\n", 0, position) + 1
+    text = content.decode("cp1252", errors="replace")
+    partly_utf8 = not content.decode("utf-8", errors="ignore").isascii()
+    # Western words seldom have four accents in a row; other scripts read this way do.
+    if partly_utf8 or re.search(r"\ufffd|[^\x00-\x7f]{4}", text):
         raise InputError(
-            "The file is neither UTF-8, UTF-16 nor Windows-1252 text. Save it as UTF-8."
-        ) from None
-    if "\0" not in text and (found := re.search(r"[^\x00-\x7f]", text)):
-        start = found.start()
-        sample = re.findall(r"\w*[^\x00-\x7f]\w*", text[max(start - 20, 0) : start + 20])[0]
-        warn(
-            f"A file is not UTF-8, so it is read as Windows-1252, which gives {sample!r} on line "
-            f"{line_at(text, start)}. If that is wrong, save it as UTF-8."
+            f"Line {line} is not UTF-8, and the file is not Windows-1252 either. Save it as UTF-8."
         )
+    word = re.findall(r"\w*[^\x00-\x7f]\w*", text[max(position - 20, 0) : position + 20])[0]
+    warn(
+        f"A file is not UTF-8, so it is read as Windows-1252, which gives {word!r} on line {line}. "
+        "If that is wrong, save it as UTF-8."
+    )
     return text
 
 

@@ -87,7 +87,8 @@ def interpret(header: str, known: Vocabulary) -> Spelling | None:
         return _match(parts[1], unit or None, known)
     if parts := _TRAILING.fullmatch(header):
         found = _match(parts[1], parts[2].casefold(), known)
-        if found and found.unit in known[found.name].units and not parts[2].isdigit():
+        # "time_min" may be a minimum, and "fidelity_1" the first of several.
+        if found and found.unit in known[found.name].units.keys() - {"min", "1"}:
             return found
     return None if "%" in header else _match(header, None, known)
 

@@ -19,7 +19,8 @@ BUILT_IN = (SequenceTopology(), NodeLink(), Gml(), GraphMl(), CommaTable(), TabT
 
 
 def _suffixes(format: Format) -> tuple[str, ...]:
-    listed = [format.suffixes] if isinstance(format.suffixes, str) else format.suffixes
+    declared = format.suffixes
+    listed = declared if isinstance(declared, list | tuple | set | frozenset) else [declared]
     return tuple(f".{str(suffix).casefold().lstrip('.')}" for suffix in listed)
 
 

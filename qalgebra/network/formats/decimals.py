@@ -45,6 +45,7 @@ def marks_in(cells: Iterable[str]) -> set[str]:
 def readings(cell: str, marks: set[str]) -> list[str]:
     """What the cell may mean in a table with these marks: two things if that is in doubt."""
     found = {mark: text for mark in ".," if (text := reading(cell, mark))}
-    if len(found) == 2 and len(marks) == 1:
+    # A lone separator is never taken for thousands: it may be a decimal mark typed in haste.
+    if len(found) == 2 and len(marks) == 1 and min(marks) in cell:
         return [found[min(marks)]]
     return list(dict.fromkeys(found.values())) or [cell]

@@ -1,25 +1,14 @@
 """CSV and TSV files with one row for each link."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from qalgebra.errors import InputError, warn
-from qalgebra.network.documents import SOURCES, TARGETS
+from qalgebra.network.documents import SOURCES, TARGETS, end_spellings
 from qalgebra.network.format import Format
 from qalgebra.network.formats.tables import read_table, write_table
-from qalgebra.network.text import brief
 from qalgebra.network.units import node_ids
 from qalgebra.network.vocabulary import LINK
-
-
-def _warn_of_twins(names: Iterable[str]) -> None:
-    """A link table declares no nodes, so a slip in a name would quietly make a new one."""
-    seen: dict[str, str] = {}
-    for name in dict.fromkeys(names):
-        twin = seen.setdefault("".join(name.casefold().split()).removesuffix(".0"), name)
-        if twin != name:
-            warn(f"{brief(twin)} and {brief(name)} are two nodes. If one is meant, spell it alike.")
-            return
 
 
 class CommaTable(Format):
@@ -31,9 +20,8 @@ class CommaTable(Format):
         table = read_table(content, (SOURCES, TARGETS), "link")
         if not table.lines:
             raise InputError("The table has a header but no links. Add a row for each.")
-        headers = table.header(SOURCES), table.header(TARGETS)
+        headers = [table.header(spellings) for spellings in end_spellings(table.columns)]
         sources, targets = map(table.names, headers)
-        _warn_of_twins(sources + targets)
         pairs = set(zip(sources, targets, strict=True))
         if any(u != v for u, v in pairs) and all((v, u) in pairs for u, v in pairs):
             warn(

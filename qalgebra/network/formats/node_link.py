@@ -61,8 +61,8 @@ class NodeLink(Format):
 
     def read(self, content: bytes) -> Any:
         document = parse_json(content)
-        if isinstance(document, dict):
-            check_version(document.get("format", VERSION), VERSION, "network")
+        if isinstance(document, dict) and isinstance(document.get("format"), int | float):
+            check_version(document["format"], VERSION, "network")
         return document
 
     def write(self, document: Mapping[str, Any]) -> bytes:

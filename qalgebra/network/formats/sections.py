@@ -64,7 +64,10 @@ class Section:
     @overload
     def number(self, key: str, allowed: Range, default: float) -> float: ...
     def number(self, key: str, allowed: Range, default: float | None = None) -> float | None:
-        return default if self.get(key) is None else self.required(key, allowed)
+        # A key left blank is not taken for the simulator's default.
+        if self.get(key) is None and (default is None or key.casefold() not in self.values):
+            return default
+        return self.required(key, allowed)
 
 
 def _shown(value: Any) -> str:

@@ -13,6 +13,7 @@ from qalgebra.network.format import Format
 from qalgebra.network.formats.node_link import parse_json
 from qalgebra.network.formats.sections import AMOUNT, CHANCE, Section, rescaled
 from qalgebra.network.hardware import FIBRE_SPEED
+from qalgebra.network.names import near_names
 from qalgebra.network.text import brief
 
 _KEYS = ("qconnections", "qchannels")
@@ -98,7 +99,10 @@ class _Topology:
     def link(self, span: _Span) -> dict[str, Any]:
         for end in span.ends:
             if end not in self.memories:
-                raise unknown_name("router", end, self.memories)
+                raise InputError(
+                    f"A link ends at {brief(end)}, which is no router."
+                    f"{near_names(end, self.memories)} Correct the link, or add the router."
+                )
         memories = [self.memories[end] for end in span.ends]
         emitted = math.prod(memory.number("efficiency", CHANCE, 1) for memory in memories)
         length = rescaled(span.metres, "1e-3")

@@ -13,13 +13,13 @@ from qalgebra.network import limits
 from qalgebra.network.formats.decimals import marks_in, readings
 from qalgebra.network.formats.node_link import plain
 from qalgebra.network.text import brief, counted, decode
-from qalgebra.network.units import number_or_text
+from qalgebra.network.units import is_integer, number_or_text
 from qalgebra.network.vocabulary import Vocabulary, fold, interpret
 
 _DELIMITERS = "\t;,|"
 _TITLE_LINES = 100
 _FORMULA = re.compile(r"'*[=+@\t\r-]")
-_PLAIN = re.compile(r"[0-9]+|0\.[0-9]+")
+_COMMENT = re.compile(r"#+(\s|$)")
 _TEXT_COLUMNS = ("id", "label", "name")
 
 
@@ -33,11 +33,15 @@ class Table(NamedTuple):
 
     def names(self, header: str) -> list[str]:
         cells = self.columns[header]
-        if "" in cells:
-            raise InputError(
-                f"Line {self.lines[cells.index('')]} has nothing under {header!r}. Fill it in, or "
-                "remove the line."
-            )
+        for line, cell in zip(self.lines, cells, strict=True):
+            if not cell.strip("-–—`"):
+                raise InputError(
+                    f"Line {line} names no node under {header!r}. Fill it in, or remove the line; "
+                    "units belong in the header, as in 'time (ms)'."
+                )
+        # A spreadsheet or pandas may write whole numbers as 1.0.
+        if all(is_integer(cell.removesuffix(".0")) for cell in cells):
+            return [cell.removesuffix(".0") for cell in cells]
         return cells
 
     def values(self, known: Vocabulary, skipped: Sequence[str]) -> dict[str, list[Any]]:
@@ -54,10 +58,10 @@ class Table(NamedTuple):
         return result
 
     def _number(self, cell: str, marks: set[str], header: str, line: int, ours: bool) -> Any:
-        if _PLAIN.fullmatch(cell):
-            return number_or_text(cell)
         # Only a semicolon or a decimal comma gives reason to doubt that a point is a point.
-        if "," not in cell and "," not in marks and self.delimiter != ";":
+        if "," not in marks and self.delimiter != ";" and "," not in cell:
+            if not isinstance(number := number_or_text(cell), str):
+                return number
             marks = {"."}
         meanings = readings(cell, marks)
         if len(meanings) == 1:
@@ -120,7 +124,7 @@ def read_table(content: bytes, required: Sequence[Sequence[str]], kind: str) -> 
     table = Table({header: [] for header in named}, [], delimiter)
     short = []
     for line, row in rows:
-        if not any(row) or row == headers or (row[0].startswith("#") and not any(row[1:])):
+        if not any(row) or row == headers or (_COMMENT.match(row[0]) and not any(row[1:])):
             continue
         if len(row) != len(named) or width > len(named):
             _check_strays(row, allowed, line)

@@ -42,7 +42,7 @@ class _Builder:
         for key_node, value_node in node.value:
             key, value = self.build(key_node, depth), self.build(value_node, depth)
             if not isinstance(key, str) or key in own:
-                raise _fault(key_node, f"the key {brief(key)} is repeated, or is not a name.")
+                raise _fault(key_node, f"the key {brief(key)} is repeated or no name. Correct it.")
             if key != "<<":
                 own[key] = value
                 continue
@@ -73,5 +73,7 @@ def parse_yaml(content: bytes) -> Any:
         mark = getattr(error, "problem_mark", None)
         where = f" on line {mark.line + 1}" if mark else ""
         cause = getattr(error, "problem", None) or " ".join(str(error).split())
-        raise InputError(f"This is not valid YAML{where}: {cause}. Correct it there.") from None
+        raise InputError(
+            f"This is not valid YAML{where}: {cause[:200]}. Correct it there."
+        ) from None
     return None if root is None else _Builder().build(root)
