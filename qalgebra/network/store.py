@@ -96,9 +96,9 @@ class Store:
         wanted = "fidelity (or gamma)" if name in ("fidelity", "gamma") else repr(name)
         if kind == "link" and self._follows_from_length(name):
             return (
-                f"No length, and no coordinates in degrees or km at both ends, for "
-                f"{stored.missing:,} of {total}, first {self.rows.describe(first(gaps))}; so "
-                f"{reader!r} lacks their {name}. Give them a 'length' in km, set one with "
+                f"No length for {stored.missing:,} of {total}, first "
+                f"{self.rows.describe(first(gaps))}, and no coordinates in degrees or km to take "
+                f"it from. The metric {reader!r} needs it. Add a 'length' in km, set one with "
                 "--default-length KM, or leave them out with --drop-unmeasured."
             )
         place = " (--nodes FILE reads a table of them)" if kind == "node" else ""
@@ -110,7 +110,7 @@ class Store:
         else:
             cure = "or fill it in with --hardware fibre, or a profile of your own."
         return (
-            f"{reader!r} needs the {kind} attribute {wanted}, which is missing on "
+            f"The metric {reader!r} needs the {kind} attribute {wanted}, which is missing on "
             f"{stored.missing:,} of {total}, first {self.rows.describe(first(gaps))}. "
             f"Add the attribute{place}, {cure}"
         )
