@@ -1,6 +1,6 @@
-"""The answer to a routing question."""
+"""The answers to routing questions."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -59,4 +59,54 @@ class Front:
             "notes": list(self.notes),
             "solutions": [plan.to_dict() for plan in self.solutions],
             "infeasible": [plan.to_dict() for plan in self.infeasible],
+        }
+
+
+@attrs.frozen
+class Path:
+    nodes: tuple[Hashable, ...]
+    links: tuple[int, ...]
+    values: Mapping[str, Any]
+    """Each metric's weight: a float, or a tuple of them."""
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {"nodes": self.nodes, "links": self.links, "values": self.values}
+        return dict(jsonable({"target": self.nodes[-1], **fields}))
+
+
+@attrs.frozen
+class Paths:
+    """The paths that no other path to the same node beats, one for each distinct point."""
+
+    source: Hashable
+    target: Hashable | None
+    metrics: tuple[str, ...]
+    paths: Sequence[Path] = attrs.field(repr=False)
+    exact: bool
+    laws: Mapping[str, Mapping[str, str]] = attrs.field(factory=dict)
+    reason: str | None = None
+    """Why there is no path."""
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.paths)
+
+    def __iter__(self) -> Iterator[Path]:
+        return iter(self.paths)
+
+    def __getitem__(self, index: int) -> Path:
+        return self.paths[index]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qalgebra paths --json` prints."""
+        return {
+            "format": RESULT_FORMAT,
+            "source": jsonable(self.source),
+            "target": jsonable(self.target),
+            "metrics": list(self.metrics),
+            "exact": self.exact,
+            "laws": jsonable(self.laws),
+            "reason": self.reason,
+            "notes": list(self.notes),
+            "paths": [path.to_dict() for path in self.paths],
         }

@@ -1,10 +1,14 @@
 """Arguments that several commands share."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from qalgebra.errors import LawError
 
 NetworkName = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A file, or a name like topohub:topozoo/Surfnet.")
@@ -31,8 +35,58 @@ Plugins = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE.py", help="Load a plugin without installing it."),
 ]
+StateName = Annotated[
+    str | None,
+    typer.Option(
+        "--state",
+        metavar="STATE",
+        help="The target state, such as ghz or w; by default the scheme's. See `qalgebra list`.",
+    ),
+]
+Links = Annotated[
+    str, typer.Option(metavar="shared|exclusive", help="Whether branches may use the same link.")
+]
+Objectives = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="An objective; repeat for more. Default: rate and fidelity."),
+]
+MinFidelity = Annotated[float, typer.Option(metavar="X", help="The least fidelity of a plan.")]
+MinPathFidelity = Annotated[
+    float, typer.Option(metavar="X", help="The least fidelity of each branch.")
+]
+LinkVariants = Annotated[
+    str | None,
+    typer.Option(metavar="NAME[:ARG]", help="Let the search choose how to use each link."),
+]
+Epsilon = Annotated[
+    float, typer.Option(metavar="X", help="A smaller front, within a factor 1+X of the exact one.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best found so far.")
+]
+Memory = Annotated[
+    float | None,
+    typer.Option(
+        metavar="GB", help="The search's memory budget. Default: half the machine's, at most 8."
+    ),
+]
+Workers = Annotated[int, typer.Option(metavar="N", help="Threads, across terminals.")]
+Unchecked = Annotated[
+    bool, typer.Option("--unchecked", help="Run a refuted algebra anyway; the result is not exact.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 
 
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
+
+
+@contextmanager
+def refusal_as_json(as_json: bool) -> Iterator[None]:
+    """A refuted law is an answer too, so `--json` prints it."""
+    try:
+        yield
+    except LawError as refusal:
+        if as_json:
+            print_json({**refusal.report, "exact": False, "reason": str(refusal)})
+        raise

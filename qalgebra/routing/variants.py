@@ -1,0 +1,41 @@
+"""From what follows `--link-variants` to the ways through the network."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from qalgebra.algebra.components import LinkVariants
+from qalgebra.algebra.values import Values
+from qalgebra.errors import PluginError
+from qalgebra.network.graph import Network
+from qalgebra.registry.catalogue import Catalogue, guarded
+from qalgebra.search.ways import Ways
+
+
+def ways_through(network: Network, catalogue: Catalogue, spec: str | None) -> tuple[Ways, str]:
+    """The ways, and the caveat that goes with them."""
+    if spec is None:
+        return Ways(network), ""
+    name, colon, argument = str(spec).partition(":")
+    maker = catalogue.get(LinkVariants, name)
+    columns = {key: network.link_values(key, allowed, name) for key, allowed in maker.link.items()}
+    with np.errstate(all="ignore"):
+        made = guarded(
+            catalogue, maker, "variants", Values("link", columns), argument if colon else None
+        )
+    try:
+        variants = {
+            str(label): {
+                key: np.broadcast_to(np.asarray(value, dtype=float), len(network.ends))
+                for key, value in changes.items()
+            }
+            for label, changes in (made.items() if isinstance(made, Mapping) else ())
+        }
+    except (AttributeError, TypeError, ValueError):
+        variants = {}
+    if not variants:
+        raise PluginError(
+            f"Plugin {catalogue.plugin_of(maker)!r}: {name}.variants() must map each label to the "
+            "attributes that it changes, each a number or an array with one entry for each link."
+        )
+    return Ways(network, variants), maker.caveat

@@ -1,0 +1,1 @@
+"""Generic multi-objective searches. They know the algebras only as compiled routines."""

@@ -1,0 +1,139 @@
+"""The time and memory that one search may use, and where it reports its progress."""
+
+import math
+import os
+import time
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qalgebra.search.kernels.jit import Array, compile_watch
+
+GIGABYTE = 1e9
+MOST_BY_DEFAULT = 8 * GIGABYTE
+WORTH_COUNTING = 1 << 16
+SLICE_SECONDS = 0.05
+
+
+class Exhausted(Exception):
+    """The search must stop. The message names the limit and how to raise it."""
+
+
+class OutOfTime(Exhausted):
+    pass
+
+
+class OutOfMemory(Exhausted):
+    pass
+
+
+def default_memory() -> float:
+    """Half of what the machine or its container has, and at most MOST_BY_DEFAULT."""
+    sizes = [2 * MOST_BY_DEFAULT]
+    with suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(ValueError, OSError):
+            sizes.append(int(Path("/sys/fs/cgroup", limit).read_text()))
+    return min(sizes) / 2
+
+
+_DEFAULT_MEMORY = default_memory()
+
+
+class Effort(NamedTuple):
+    """How hard to search."""
+
+    epsilon: float = 0.0
+    time_limit: float | None = None
+    memory: float | None = None
+    """In gigabytes; None for the default."""
+    workers: int = 1
+    bounds: bool = True
+    """False runs the plain algorithms, which the bounded ones are tested against."""
+
+    def budget(self, progress: Callable[[str], None] | None = None) -> "Budget":
+        return Budget(self.time_limit, self.memory, progress)
+
+
+class Budget:
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        gigabytes: float | None = None,
+        progress: Callable[[str], None] | None = None,
+    ) -> None:
+        self.time_limit = time_limit
+        self.memory = _DEFAULT_MEMORY if gigabytes is None else gigabytes * GIGABYTE
+        self.watchers: list[Callable[[], None]] = []
+        """Called between slices of work; each may raise."""
+        self.stage = "searching"
+        self._progress = progress
+        self._held: dict[int, int] = {}
+        self._began = self._clock()
+
+    @staticmethod
+    def _clock() -> float:
+        return time.monotonic() - compile_watch.seconds
+
+    @property
+    def seconds_left(self) -> float:
+        if self.time_limit is None:
+            return math.inf
+        return self.time_limit - (self._clock() - self._began)
+
+    def check(self, *, timed: bool = True) -> None:
+        for watcher in self.watchers:
+            watcher()
+        if timed and self.seconds_left <= 0:
+            raise OutOfTime(f"the time limit of {self.time_limit:g} s ran out (--time-limit)")
+        if self._progress:
+            self._progress(self.stage)
+
+    def slices(self, *, timed: bool = True) -> Iterator[int]:
+        """How many turns to give a kernel each time, so that it returns every SLICE_SECONDS."""
+        turns = 1024
+        while True:
+            began = self._clock()
+            yield turns
+            spent = self._clock() - began
+            turns = max(16, int(turns * min(8.0, SLICE_SECONDS / max(spent, 1e-6))))
+            turns = min(turns, 1 << 20)
+            self.check(timed=timed)
+
+    def reserve(self, size: float) -> None:
+        """Stop unless `size` more bytes fit. Half the budget is left for numpy's passing copies."""
+        if 2 * (sum(self._held.copy().values()) + size) > self.memory:
+            raise OutOfMemory(
+                f"the memory budget of {self.memory / GIGABYTE:.3g} GB ran out (--memory)"
+            )
+
+    def hold(self, array: Array) -> Array:
+        """Count `array` against the budget for as long as it lives."""
+        if array.nbytes >= WORTH_COUNTING and id(array) not in self._held:
+            self.reserve(array.nbytes)
+            self._held[id(array)] = array.nbytes
+            weakref.finalize(array, self._held.pop, id(array))
+        return array
+
+    def empty(self, shape: Any, dtype: Any = np.float64) -> Array:
+        return self._allocate(np.empty, shape, dtype)
+
+    def zeros(self, shape: Any, dtype: Any = np.float64) -> Array:
+        return self._allocate(np.zeros, shape, dtype)
+
+    def _allocate(self, make: Callable[..., Array], shape: Any, dtype: Any) -> Array:
+        try:
+            return self.hold(make(shape, dtype))
+        except MemoryError:
+            raise OutOfMemory("the machine's memory ran out; set --memory lower") from None
+
+    def grown(self, array: Array, used: int, length: int) -> Array:
+        """A longer array that starts with the first `used` rows of `array`."""
+        longer = self.empty((length, *array.shape[1:]), array.dtype)
+        longer[:used] = array[:used]
+        return longer

@@ -1,0 +1,99 @@
+"""What a search is asked for, in terms of checked algebras."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import attrs
+
+from qalgebra.check.certificate import Certificate
+from qalgebra.expression.methods import (
+    AlgebraMethods,
+    ContractionMethods,
+    Field,
+    PathMethods,
+    TreeMethods,
+)
+from qalgebra.plans import SAME_POINT
+
+Measure = TreeMethods | Field
+"""A value of a whole plan. That of a field is its value on the plan's worst branch."""
+
+
+class Floor(NamedTuple):
+    measure: Any
+    least: float
+
+    @property
+    def lenient(self) -> float:
+        """The least value that counts as meeting it, so that rounding refuses nothing."""
+        return self.least - SAME_POINT * abs(self.least)
+
+
+def paths_under(measure: Measure) -> Iterator[PathMethods]:
+    if isinstance(measure, PathMethods):
+        yield measure
+    elif isinstance(measure, ContractionMethods):
+        yield from measure.paths.values()
+    else:
+        for field in measure.fields.values():
+            yield from paths_under(field)
+
+
+@attrs.frozen(eq=False)
+class Goal:
+    terminals: int
+    """How many branches a star has; 1 for a lone path."""
+    objectives: tuple[Measure, ...]
+    certificates: Mapping[str, Certificate]
+    floor: Floor | None = None
+    branch_floor: Floor | None = None
+    limits: tuple[PathMethods, ...] = ()
+    """Path algebras to route on only because some paths are not `possible` under them."""
+    gates: tuple[PathMethods | TreeMethods, ...] = ()
+    """Algebras of which only `allows` counts."""
+    heeds_possible: bool = True
+    """False to find what the best plan would be if every path were `possible`."""
+    lawful: bool = True
+    """False if a refuted algebra runs unchecked, so that no bound can be trusted."""
+
+    @property
+    def measures(self) -> list[Measure]:
+        floors = [self.floor.measure] if self.floor else []
+        return list(dict.fromkeys([*self.objectives, *floors]))
+
+    @property
+    def fields(self) -> list[Field]:
+        """What the measures read of a branch."""
+        fields: list[Field] = []
+        for measure in self.measures:
+            fields += measure.fields.values() if isinstance(measure, TreeMethods) else [measure]
+        return list(dict.fromkeys(fields))
+
+    @property
+    def paths(self) -> list[PathMethods]:
+        floors = [self.branch_floor.measure] if self.branch_floor else []
+        wanted = [*self.measures, *floors, *self.limits]
+        return list(dict.fromkeys(path for measure in wanted for path in paths_under(measure)))
+
+    def identity(self) -> Hashable:
+        """Equal for goals that compile to the same routines."""
+        roles = [self.objectives, self.limits, self.gates, self.paths, self.fields]
+        floors = [
+            floor and (floor.measure.name, floor.least) for floor in (self.floor, self.branch_floor)
+        ]
+        algebras: dict[str, Any] = {m.name: m for role in roles for m in role}
+        algebras |= {f.measure.name: f.measure for f in (self.floor, self.branch_floor) if f}
+        names = tuple(tuple(methods.name for methods in role) for role in roles)
+        formulas = tuple(map(self._identity_of, algebras.values()))
+        return self.terminals, self.heeds_possible, names, *floors, formulas
+
+    def _identity_of(self, methods: AlgebraMethods[Any]) -> Hashable:
+        facts = self.certificates.get(methods.name, Certificate())
+        reads = getattr(methods, "fields", {})
+        return (
+            methods.directions,
+            tuple(method.formula or method for method in methods.all()),
+            tuple(tuple(getattr(methods.algebra, kind, {}).items()) for kind in ("link", "node")),
+            tuple((name, field.name) for name, field in reads.items()),
+            (facts.order, facts.meets, facts.separable, facts.commutes),
+        )

@@ -1,0 +1,65 @@
+"""The best value of every key, each on its own, from one node to all: one pass for all keys."""
+
+from typing import NamedTuple
+
+from qalgebra.search.kernels.jit import Array, inline, kernel, load, row, run
+from qalgebra.search.kernels.records import DONE, NONE, PAUSED, Graph, Trail, Walk
+from qalgebra.search.kernels.rows import at_most, copy_row, meet
+
+UNSEEN, QUEUED, RESTING = range(3)
+HEAD, LENGTH = range(2)
+
+
+class Ideals(NamedTuple):
+    rows: Array
+    states: Array
+    trail: Trail
+    """Item `node * keys + key` is a path to the node that is best in that key."""
+    queue: Array
+    counts: Array
+
+
+@inline
+def _improve(ideals: Ideals, walk: Walk, node: int, there: int, way: int, new: int) -> None:
+    old, unseen = row(ideals.rows, there), ideals.states[there] == UNSEEN
+    if not unseen and at_most(old, new, walk.keys):
+        return
+    for key in range(walk.keys):
+        if unseen or load(new, key) < load(old, key):
+            item = there * walk.keys + key
+            ideals.trail.nodes[item], ideals.trail.ways[item] = there, way
+            ideals.trail.parents[item] = NONE if node == NONE else node * walk.keys + key
+    if unseen:
+        copy_row(old, new, ideals.rows.shape[1])
+    else:
+        meet(old, new, walk.owners)
+    if ideals.states[there] != QUEUED:
+        ideals.states[there] = QUEUED
+        place = ideals.counts[HEAD] + ideals.counts[LENGTH]
+        ideals.queue[place - len(ideals.queue) if place >= len(ideals.queue) else place] = there
+        ideals.counts[LENGTH] += 1
+
+
+@kernel
+def relax(graph: Graph, walk: Walk, ideals: Ideals, scratch: Array, turns: int) -> int:
+    """Bellman and Ford's method, for at most `turns` nodes. Call again unless DONE."""
+    new, origin, counts = row(scratch, 0), row(graph.node_rows, walk.origin), ideals.counts
+    if ideals.states[walk.origin] == UNSEEN and run(walk.start, origin, 0, 0, 0, 0, new):
+        _improve(ideals, walk, NONE, walk.origin, NONE, new)
+    for _ in range(turns):
+        if counts[LENGTH] == 0:
+            return DONE
+        node = ideals.queue[counts[HEAD]]
+        counts[HEAD] = counts[HEAD] + 1 if counts[HEAD] + 1 < len(ideals.queue) else 0
+        counts[LENGTH] -= 1
+        ideals.states[node] = RESTING
+        label, here = row(ideals.rows, node), row(graph.node_rows, node)
+        step = walk.first_step if node == walk.origin else walk.step
+        for arc in range(graph.offsets[node], graph.offsets[node + 1]):
+            there, way = graph.neighbours[arc], graph.ways[arc]
+            if there == walk.origin or (len(walk.banned) and walk.banned[way]):
+                continue
+            link = row(graph.link_rows, way)
+            if run(step, label, link, here, row(graph.node_rows, there), origin, new):
+                _improve(ideals, walk, node, there, way, new)
+    return PAUSED

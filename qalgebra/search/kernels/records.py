@@ -1,0 +1,103 @@
+"""Arrays and routines that travel together into the kernels. Routines are given by address."""
+
+from typing import NamedTuple
+
+from qalgebra.search.kernels.jit import Array
+
+# Why a kernel returned.
+DONE, PAUSED, OUT_OF_LABELS, OUT_OF_FRONTS = range(4)
+NONE = -1
+
+
+class Graph(NamedTuple):
+    offsets: Array
+    """Node v's arcs are those from offsets[v] up to offsets[v + 1]."""
+    neighbours: Array
+    ways: Array
+    """Each arc's row in `link_rows`: its link, or one variant of its link."""
+    link_rows: Array
+    node_rows: Array
+
+
+class Walk(NamedTuple):
+    """How labels grow. A label is the row of one path's signatures."""
+
+    keys: int
+    owners: Array
+    """For each entry of a label, the key that it belongs to."""
+    start: int
+    """(node) -> label"""
+    first_step: int
+    step: int
+    """(label, link, node left, node reached, origin) -> label; never better than before."""
+    contract: int
+    """(label) -> branch, usable if it meets the floor; 0 where there is no floor to meet."""
+    origin: int
+    """The node that the paths start from, and so never enter."""
+    banned: Array
+    """For each way, whether it is closed; empty if none is."""
+
+
+class Trail(NamedTuple):
+    """Paths, as a forest: each item extends its parent by one way, to its node."""
+
+    nodes: Array
+    parents: Array
+    ways: Array
+
+
+class Rivals(NamedTuple):
+    """The best points so far, by their first key, each improved by the margin it must be beaten by."""
+
+    points: Array
+    objectives: int
+
+
+class Stars(NamedTuple):
+    """How a part (the row of an unfinished star) becomes a point (the row of its objectives)."""
+
+    extend: Array
+    """For each terminal: (part, branch) -> part"""
+    finish: int
+    """(part) -> point, usable if it meets the floor."""
+    ideals: Array
+    """Row `terminal * centres + centre` is as good as any useful branch between the two."""
+    centres: int
+
+
+class Region(NamedTuple):
+    """For one terminal, what decides whether a branch to a centre can be of use."""
+
+    complete: int
+    """(part, branch) -> point, usable if it meets the floor."""
+    others: Array
+    """Parts with every other terminal's branch, at least as good as any useful ones."""
+    offsets: Array
+    """Where each centre's `others` start."""
+    witnesses: Array
+    """For each centre, the last of its `others` that made a branch useful."""
+    corners: Array
+    """For each centre, the best that each field of a useful branch can be."""
+    steps: Array
+    """For each centre, the size of a cell in each field."""
+    levels: int
+    fields: int
+    pivot: int
+    """The field that is not cut into cells."""
+    memo: Array
+    """For each centre and cell: a pivot known to be useful, and one known not to be; or NaN."""
+
+
+class Guide(NamedTuple):
+    """For each node, labels from the far end that are as good as any useful rest of a path."""
+
+    join: int
+    """(label, guide's label) -> branch, usable if it meets the floor; 0 for no guide."""
+    offsets: Array
+    rows: Array
+    centres: Array
+    """The centre that each row leads to; empty if it is the centre that the labels start from."""
+    spans: Array
+    """How many of the following rows each one stands for; 0 if it stands for itself."""
+    hints: Array
+    """For each node, where in its rows the last useful one was."""

@@ -1,0 +1,66 @@
+"""Comparing, copying and merging rows, by address. Every row's width is a multiple of LANES."""
+
+from qalgebra.search.kernels.jit import (
+    DOUBLE_BYTES,
+    LANES,
+    Array,
+    copy_lanes,
+    inline,
+    lanes_at_most,
+    load,
+    store,
+)
+
+BLOCK = LANES * DOUBLE_BYTES
+
+
+@inline
+def at_most(a: int, b: int, keys: int) -> bool:
+    """Whether row `a` is at least as good as row `b` in every key."""
+    if not lanes_at_most(a, b):
+        return False
+    offset = BLOCK
+    while offset < keys * DOUBLE_BYTES:
+        if not lanes_at_most(a + offset, b + offset):
+            return False
+        offset += BLOCK
+    return True
+
+
+@inline
+def copy_row(target: int, source: int, width: int) -> None:
+    copy_lanes(target, source)
+    offset = BLOCK
+    while offset < width * DOUBLE_BYTES:
+        copy_lanes(target + offset, source + offset)
+        offset += BLOCK
+
+
+@inline
+def precedes(a: int, b: int, keys: int) -> bool:
+    """The lexicographic order."""
+    for key in range(keys):
+        if load(a, key) != load(b, key):
+            return bool(load(a, key) < load(b, key))
+    return False
+
+
+@inline
+def meet(target: int, source: int, owners: Array) -> None:
+    """Improve `target` to the best of both in each key. An entry moves with the key that owns it."""
+    # Backwards, because the entries that a key owns come after it.
+    for index in range(len(owners) - 1, -1, -1):
+        if load(source, owners[index]) < load(target, owners[index]):
+            store(target, index, load(source, index))
+
+
+@inline
+def scaled(key: float, share: float) -> float:
+    """`key` made worse by a share of its size, or better if that is negative. Infinity stays."""
+    return key * (1 + share if key > 0 else 1 - share)
+
+
+@inline
+def worsen(target: int, source: int, shares: Array) -> None:
+    for key in range(len(shares)):
+        store(target, key, scaled(load(source, key), shares[key]))

@@ -1,0 +1,42 @@
+"""What a search hands back: plans as node and way numbers, not yet scored."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from qalgebra.search.budget import Exhausted
+from qalgebra.search.ways import Route
+
+
+class Limb(NamedTuple):
+    """A branch of one link or more. Its route runs away from the coordinator."""
+
+    route: Route
+    terminal: int | None
+    """The number of the terminal at its far end; None at a fork."""
+    parent: int | None = None
+
+
+class Sketch(NamedTuple):
+    """A terminal that no limb serves is the coordinator."""
+
+    coordinator: int
+    limbs: tuple[Limb, ...]
+
+    @classmethod
+    def of_path(cls, route: Route) -> "Sketch":
+        return cls(route.nodes[0], (Limb(route, 1),))
+
+    @classmethod
+    def of_star(cls, routes: Sequence[Route]) -> "Sketch":
+        """`routes` run from each terminal to the centre."""
+        limbs = (Limb(route.reversed(), index) for index, route in enumerate(routes) if route.ways)
+        return cls(routes[0].nodes[-1], tuple(limbs))
+
+
+class Found(NamedTuple):
+    sketches: list[Sketch]
+    """In the lexicographic order of the goal's objectives, best first."""
+    stopped: Exhausted | None = None
+    """The limit that cut the search short, if one did."""
+    gap: float | None = 0.0
+    """Each exact point is matched within a factor 1 + gap; None if that is not known."""
