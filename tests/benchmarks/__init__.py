@@ -1,0 +1,1 @@
+"""Timing, outside the test run: `make bench`."""
