@@ -14,6 +14,7 @@ from qalgebra.routing import options
 from qalgebra.routing.progress import Progress
 from qalgebra.routing.question import Question
 from qalgebra.routing.reasons import why_no_plan
+from qalgebra.routing.score import proposed
 from qalgebra.routing.scoring import scored
 from qalgebra.routing.solving import solve
 from qalgebra.search.budget import Effort
@@ -79,6 +80,10 @@ def route(
 
 
 def answer(question: Question, effort: Effort) -> Front:
+    if (own_plans := proposed(question)) is not None:
+        front = front_of(question, own_plans)
+        none = f"The scheme {question.scheme.name} proposes no plan for these terminals."
+        return front if own_plans else attrs.evolve(front, reason=none)
     is_baseline = bool(question.chosen_by)
     goal = question.goal(question.chosen_by, floors=False) if is_baseline else question.goal()
     if is_baseline:
