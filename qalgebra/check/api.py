@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from qalgebra.algebra.components import Scheme
 from qalgebra.algebra.interfaces import Algebra, TreeAlgebra
 from qalgebra.check.audit import Audit
 from qalgebra.check.certificate import Certificate
@@ -41,7 +42,7 @@ def certify(resolver: Resolver, *, shape: str, unchecked: bool = False) -> dict[
     if refused and not unchecked:
         raise LawError(
             f"{refused.refusal()}\nThe search could miss the best answer, and no repair was found. "
-            "To run it anyway, with the result marked not exact, pass --unchecked (unchecked=True).",
+            "To run it anyway, marked not exact, pass --unchecked (unchecked=True).",
             Report(tuple(reports)).to_dict(),
         )
     return {report.name: report.certificate() for report in reports}
@@ -67,10 +68,11 @@ def validate(
     found = catalogue(plugin)
     if problems := found.problems[len(installed().problems) :]:
         raise PluginError("\n".join(map(str, problems)))
-    subjects = (
-        list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    )
-    subjects = [subject for subject in subjects if subject is not None]
+    subjects: list[Subject] = []
+    if names is not None:
+        subjects = (
+            [*names] if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+        )
     if not subjects and state is None:
         subjects = list(found.all(Algebra))
     found = Catalogue(dict(found.entries))
@@ -124,7 +126,8 @@ def _fidelity_of(found: Catalogue, spec: str | os.PathLike[str], terminals: int)
     if isinstance(fidelity, TreeAlgebra):
         found.entries[fidelity.group, fidelity.name] = Entry(fidelity, found.plugin_of(state))
         return fidelity
-    return found.find(Algebra, fidelity) or Resolver(found).field(fidelity, state).algebra
+    fields = (scheme.branch[fidelity] for scheme in found.all(Scheme) if fidelity in scheme.branch)
+    return found.find(Algebra, fidelity) or found.get(Algebra, next(fields, fidelity))
 
 
 def _report(found: Catalogue, algebra: Algebra, counts: Sequence[int]) -> AlgebraReport:

@@ -44,7 +44,7 @@ class ContractionCheck:
 
     def assess(self) -> Assessment:
         scene, value = self.any_path()
-        scene.demand(same(value, value), "That is NaN.")
+        scene.demand(same(value, value))
         laws = {
             "respects-dominance": self._decide(list(map(self._improved, self.methods.paths))),
             "no-nan": self._decide([scene]),

@@ -1,10 +1,11 @@
 """Facts about every signature that an algebra can reach, proved by induction."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from qalgebra.algebra.ranges import Range
-from qalgebra.check.logic import Parts, every, implies, loosened, node, same, some, within
+from qalgebra.check.logic import Parts, every, implies, node, same, some, within
 from qalgebra.check.scene import Scene
 from qalgebra.expression.method import Method
 from qalgebra.expression.methods import PathMethods, TreeMethods, parts_as
@@ -13,7 +14,6 @@ from qalgebra.plans import SAME_POINT
 
 M = TypeVar("M", PathMethods, TreeMethods)
 
-_ROWS = 200
 _NUDGE = 1e-9
 
 
@@ -78,17 +78,23 @@ def exercised(reached: Reached) -> Scene:
 def no_nan(reached: Reached) -> Scene:
     scene, signature, _ = reached
     weight = scene.weight(signature)
-    scene.demand(same(signature, signature), "The signature holds NaN.")
-    scene.demand(implies(scene.usable(signature), same(weight, weight)), "The weight is NaN.")
+    scene.demand(same(signature, signature))
+    scene.demand(implies(scene.usable(signature), same(weight, weight)))
     return scene
+
+
+def _padded(allowed: Range) -> Range:
+    low, high = allowed.low, allowed.high
+    low = low and low * (1 - math.copysign(SAME_POINT, low))
+    high = high and high * (1 + math.copysign(SAME_POINT, high))
+    return Range(low, high, low_open=allowed.low_open)
 
 
 def weight_within(reached: Reached, allowed: Range) -> Scene:
     scene, signature, _ = reached
-    inside = every(within(part, allowed) for part in scene.weight(signature))
-    if isinstance(scene.methods, TreeMethods):
-        # No proof builds on a tree's weight, and coefficients such as 1/√2 sum to 1 only roughly.
-        inside = loosened(inside, SAME_POINT)
+    # No proof builds on a tree's weight, and rounded coefficients sum to 1 only roughly.
+    bounds = _padded(allowed) if isinstance(scene.methods, TreeMethods) else allowed
+    inside = every(within(part, bounds) for part in scene.weight(signature))
     scene.demand(implies(scene.usable(signature), inside), f"The weight lies outside {allowed}.")
     return scene
 
@@ -130,7 +136,7 @@ def meet_is_covered(scene: SignatureScene[Any], directions: Sequence[int], serve
 
 def signature_laws(methods: PathMethods | TreeMethods) -> dict[str, Callable[[Reached], Scene]]:
     """The laws about single signatures that apply to an algebra."""
-    laws = {"no-nan": no_nan}
+    laws: dict[str, Callable[[Reached], Scene]] = {"no-nan": no_nan}
     if methods.signature_ranges or methods.algebra.range:
         laws["range"] = in_range
     if methods.invariant.formula != (TRUE,):

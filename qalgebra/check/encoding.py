@@ -34,6 +34,7 @@ class Problem:
                 self._note_sign(expr)
             self._uses[expr] = self._reals.uses[before:]
         self._reals.require(self._truths[wanted])
+        self.size = sum(map(len, self._reals.lines))
         self.is_impossible = self._truths[wanted] == terms.NO
         self.is_linear = not any(any(axioms.exactly(use)) for use in self._reals.uses)
         self.unknown_functions = sorted(

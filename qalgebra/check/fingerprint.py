@@ -3,6 +3,7 @@
 import functools
 import sys
 from collections.abc import Hashable
+from contextlib import suppress
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -23,16 +24,16 @@ def _names(code: CodeType) -> tuple[str, ...]:
 
 @functools.lru_cache(maxsize=1024)
 def _is_library(module: str) -> bool:
-    return module.partition(".")[0] in {*sys.stdlib_module_names, "numpy", "qalgebra"} - {
-        "__main__"
-    }
+    package = module.partition(".")[0]
+    return package in ("numpy", "qalgebra") or package in sys.stdlib_module_names
 
 
 def _read_by(function: FunctionType) -> list[Any]:
     names, scope = _names(function.__code__), function.__globals__
     found = [scope[name] for name in names if name in scope]
     for cell in function.__closure__ or ():
-        found.append(cell.cell_contents)
+        with suppress(ValueError):
+            found.append(cell.cell_contents)
     for module in [m for m in found if isinstance(m, ModuleType) and not _is_library(m.__name__)]:
         found += [vars(module)[name] for name in names if name in vars(module)]
     return [*found, function.__defaults__, function.__kwdefaults__]

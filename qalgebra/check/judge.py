@@ -12,8 +12,6 @@ from qalgebra.expression.method import Method
 Proof = tuple[str | None, Iterable[Scene]]
 """Scenes that together cover every case of a law, with the scope that this gives it."""
 
-_SOLVED_SCENES = 8
-
 
 def survives(scenes: Iterable[Scene]) -> bool:
     """Whether sampling finds nothing against the scenes."""
@@ -24,25 +22,37 @@ class Judge:
     def __init__(self, methods: Sequence[Method], scope: str | None = None) -> None:
         self.prover, self._methods, self._scope = Prover(), methods, scope
 
-    def decide(self, real: Iterable[Scene], proofs: Iterable[Proof]) -> Finding:
-        """`real` scenes, smallest first, take real steps from the start; only they can refute.
+    def decide(
+        self, real: Iterable[Scene], proofs: Iterable[Proof], larger: Iterable[Scene] = ()
+    ) -> Finding:
+        """Only `real` and `larger` scenes, which take real steps from the start, can refute.
 
         Samples come before proofs, so that a fault of floats outweighs a proof over the reals.
         """
-        trials = []
-        for scene in real:
-            trials.append(Trial(scene))
-            if (point := trials[-1].fault()) is not None:
-                return self._refuted(trials[-1], point)
+        trials: list[Trial] = []
+        if refuted := self._sample(real, trials):
+            return refuted
+        self.prover.renew()
         self.prover.obstacle = ""
         for scope, scenes in proofs:
             if self.prover.proves(scenes):
                 return Finding(PROVED, scope)
-        for trial in trials[:_SOLVED_SCENES]:
+        small = list(trials)
+        if refuted := self._sample(larger, trials):
+            return refuted
+        self.prover.renew()
+        for trial in small:
             suspect = self.prover.suspect(trial.scene)
-            if suspect is not None and trial.confirms(point := trial.completed(suspect)):
-                return self._refuted(trial, point)
+            if suspect is not None and trial.confirms(trial.completed(suspect)):
+                return self._refuted(trial, trial.completed(suspect))
         return Finding(TESTED, self._scope, sum(trial.count for trial in trials), self._obstacle())
+
+    def _sample(self, scenes: Iterable[Scene], trials: list[Trial]) -> Finding | None:
+        for scene in scenes:
+            trials.append(Trial(scene))
+            if (point := trials[-1].fault()) is not None:
+                return self._refuted(trials[-1], point)
+        return None
 
     def _refuted(self, trial: Trial, point: Point) -> Finding:
         return Finding(REFUTED, self._scope, counterexample=trial.counterexample(point))

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from qalgebra.algebra.ranges import Range
@@ -18,7 +18,7 @@ from qalgebra.check.domain import (
 )
 from qalgebra.check.findings import PROVED, REFUTED, Assessment, Finding, weakest
 from qalgebra.check.induction import establish
-from qalgebra.check.judge import Judge, survives
+from qalgebra.check.judge import Judge, Proof, survives
 from qalgebra.check.logic import node, same
 from qalgebra.check.orders import leanings, orders_on_parts, ranks_one
 from qalgebra.check.path_scenes import PathScene
@@ -26,19 +26,15 @@ from qalgebra.check.scene import Scene
 from qalgebra.expression.methods import PathMethods
 from qalgebra.expression.nodes import TRUE, const, variables
 
-_LENGTHS = (0, 1, 2, 3, 5, 12)
-_PAIRS = ((1, 1), (1, 2), (2, 1), (2, 2), (3, 4), (6, 5))
+_SHORT, _LONG = (0, 1, 2, 3), range(4, 17)
+_SHORT_PAIRS, _LONG_PAIRS = ((1, 1), (1, 2), (2, 1), (2, 2)), ((3, 4), (6, 5), (2, 8), (9, 10))
 _IDENTITIES = {"add": 0.0, "mul": 1.0, "min": math.inf, "max": -math.inf}
-_ISOTONE = (scenes.isotone, scenes.respected)
 _REPAIRS_TRIED = 4
 
 
 class PathCheck:
     def __init__(self, methods: PathMethods) -> None:
         self.methods, self.judge = methods, Judge(methods.all())
-
-    def real(self) -> Iterator[Reached]:
-        return (scenes.reached(self.methods, None, links) for links in _LENGTHS)
 
     def exercises(self) -> list[Scene]:
         return [exercised(scenes.reached(self.methods, None, links)) for links in (0, 3)]
@@ -49,44 +45,49 @@ class PathCheck:
         return establish(
             self.methods,
             self.judge.prover,
-            itertools.islice(self.real(), 1, 4),
+            (scenes.reached(self.methods, None, links) for links in _SHORT[1:]),
             lambda domain: (scenes.extended(self.methods, domain, links) for links in (0, 1)),
         )
 
-    def _decide(self, real: Iterator[Scene], cases: Callable[[Domain], list[Scene]]) -> Finding:
-        def proofs() -> Iterator[tuple[None, list[Scene]]]:
-            if self._domain:
-                yield None, cases(self._domain)
+    def _proofs(self, cases: Callable[[Domain], Iterable[Scene]]) -> Iterator[Proof]:
+        if self._domain:
+            yield None, cases(self._domain)
 
-        return self.judge.decide(real, proofs())
+    def _of_one_path(self, law: Callable[[Domain | None, int], Scene]) -> Finding:
+        # Untraced Python is sampled again before every search, so it gets fewer long paths.
+        long = _LONG if self.methods.extend[False].formula else _LONG[::6]
+        return self.judge.decide(
+            (law(None, links) for links in _SHORT),
+            self._proofs(lambda domain: (law(domain, 0), law(domain, 1))),
+            (law(None, links) for links in long),
+        )
 
     def _always(self, law: Callable[[Reached], Scene]) -> Finding:
-        return self._decide(
-            map(law, self.real()),
-            lambda domain: [law(scenes.reached(self.methods, domain, links)) for links in (0, 1)],
+        return self._of_one_path(
+            lambda domain, links: law(scenes.reached(self.methods, domain, links))
         )
-
-    def _real_monotone(self, order: Order | None) -> Iterator[Scene]:
-        return (scenes.monotone(PathScene(self.methods), order, links) for links in _LENGTHS)
-
-    def _real_isotone(self, order: Order | None) -> Iterator[Scene]:
-        return (law(PathScene(self.methods), order, links) for links in _PAIRS for law in _ISOTONE)
 
     def _monotone(self, order: Order | None) -> Finding:
-        return self._decide(
-            self._real_monotone(order),
-            lambda domain: [
-                scenes.monotone(PathScene(self.methods, domain), order, links) for links in (0, 1)
-            ],
+        return self._of_one_path(
+            lambda domain, links: scenes.monotone(PathScene(self.methods, domain), order, links)
         )
 
+    def _rivalries(
+        self, order: Order | None, domain: Domain | None, pairs: Iterable[tuple[int, int]]
+    ) -> Iterator[Scene]:
+        for links, law in itertools.product(pairs, (scenes.isotone, scenes.respected)):
+            yield law(PathScene(self.methods, domain), order, links)
+
     def _isotone(self, order: Order | None) -> Finding:
-        return self._decide(
-            self._real_isotone(order),
-            lambda domain: [
-                law(PathScene(self.methods, domain), order, (1, 1)) for law in _ISOTONE
-            ],
+        return self.judge.decide(
+            self._rivalries(order, None, _SHORT_PAIRS),
+            self._proofs(lambda domain: self._rivalries(order, domain, [(1, 1)])),
+            self._rivalries(order, None, _LONG_PAIRS),
         )
+
+    def _seems_lawful(self, order: Order) -> bool:
+        growing = (scenes.monotone(PathScene(self.methods), order, links) for links in _SHORT)
+        return survives(itertools.chain(growing, self._rivalries(order, None, _SHORT_PAIRS)))
 
     def _lawful(self, order: Order) -> Finding:
         return weakest([self._monotone(order), self._isotone(order)])
@@ -122,11 +123,7 @@ class PathCheck:
         scene = PathScene(self.methods)
         a, b = scene.path("A", 2), scene.path("B", 2)
         leaning = leanings(scene, a, b, lambda path: [path, scene.onward("", path)])
-        likely = (
-            order
-            for order in orders_on_parts(leaning)
-            if survives(itertools.chain(self._real_monotone(order), self._real_isotone(order)))
-        )
+        likely = filter(self._seems_lawful, orders_on_parts(leaning))
         for order in itertools.islice(likely, _REPAIRS_TRIED if self._domain else 1):
             yield order, self._lawful(order)
 

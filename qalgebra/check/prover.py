@@ -6,16 +6,21 @@ from collections.abc import Iterable, Mapping
 from qalgebra.algebra.ranges import Range
 from qalgebra.check import store
 from qalgebra.check.encoding import Problem
+from qalgebra.check.intervals import evident
 from qalgebra.check.logic import conjuncts, inlined, loosened, node
 from qalgebra.check.scene import Scene
 from qalgebra.check.solver import Answer, solve
-from qalgebra.expression.nodes import Expr
+from qalgebra.expression.nodes import Expr, in_order
 
 _LINEAR_STEPS = 2_000_000
-_NONLINEAR_STEPS = 300_000
-_PATIENCE = 6
-"""How many problems may run out of steps before an algebra gets the quick method only."""
+_NONLINEAR_STEPS = 150_000
+# Failed attempts are charged by the length of their text, so that giving up takes no clock.
+_PATIENCE = 120_000
+_RUNNING_OUT = 20_000
+_SHORT, _HOPELESS = 80, 1500
+"""Sizes of a formula, in operations."""
 _CLEAR_GAP = 1e-9
+_OUT_OF_STEPS = "Z3 reached its limit of work"
 
 
 class Prover:
@@ -26,8 +31,12 @@ class Prover:
         """Why the last proof failed."""
         self.ran_late = False
         """Whether the clock stopped Z3, so that another run might do better."""
-        self._given_up = 0
+        self._wasted = 0
         self._answers: dict[str, Answer] = {}
+
+    def renew(self) -> None:
+        """Be patient again, for another law."""
+        self._wasted = 0
 
     def proves(self, scenes: Iterable[Scene]) -> bool:
         return all(map(self._proves, scenes))
@@ -44,21 +53,31 @@ class Prover:
 
     def suspect(self, scene: Scene) -> dict[str, float] | None:
         """Values at which the scene seems to fail by more than rounding. They need replaying."""
-        obstacle, point = self.obstacle, None
-        if (traced := inlined([scene.given, scene.goal])) and not self._proves(scene):
-            answer = self._search(traced[0], loosened(traced[1], _CLEAR_GAP), scene.ranges)
-            point = answer.point if answer.outcome == "sat" else None
+        traced = None if self._wasted > _PATIENCE else inlined([scene.given, scene.goal])
+        if traced is None:
+            return None
+        obstacle = self.obstacle
+        answer = self._search(traced[0], loosened(traced[1], _CLEAR_GAP), scene.ranges)
         self.obstacle = obstacle
-        return point
+        return answer.point if answer.outcome == "sat" else None
 
     def _search(self, given: Expr, goal: Expr, ranges: Mapping[str, Range]) -> Answer:
-        problem = Problem(node("and", given, node("not", goal)), ranges)
+        wanted = node("and", given, node("not", goal))
+        size = len(in_order([wanted]))
+        if size > _SHORT and evident(given, goal, ranges):
+            return Answer("unsat", {})
+        if size > (_SHORT if self._wasted > _PATIENCE else _HOPELESS):
+            self.obstacle = self.obstacle or _OUT_OF_STEPS
+            return Answer("unknown", {})
+        problem = Problem(wanted, ranges)
         if problem.is_impossible:
             return Answer("unsat", {})
         answer = self._ask(problem, linear=True)
         if answer.outcome != "unsat" and not problem.is_linear:
-            patient = self._given_up < _PATIENCE
-            answer = self._ask(problem, linear=False) if patient else Answer("unknown", {})
+            affordable = problem.size < _PATIENCE / 2 and self._wasted <= _PATIENCE
+            answer = self._ask(problem, linear=False) if affordable else Answer("unknown", {})
+        if answer.outcome != "unsat":
+            self._wasted += 3 * problem.size + (0 if answer.outcome == "sat" else _RUNNING_OUT)
         if answer.outcome == "sat" and problem.unknown_functions:
             self.obstacle = f"Z3 knows too little about {' and '.join(problem.unknown_functions)}"
         elif answer.outcome == "sat":
@@ -67,7 +86,8 @@ class Prover:
                 "a tighter `signature` or an invariant() may rule them out"
             )
         elif answer.outcome != "unsat":
-            self.obstacle = "Z3 reached its limit of work"
+            functions = " and ".join(problem.unknown_functions)
+            self.obstacle = _OUT_OF_STEPS + (f" on a formula with {functions}" if functions else "")
         return answer
 
     def _ask(self, problem: Problem, linear: bool) -> Answer:
@@ -82,6 +102,6 @@ class Prover:
                 if answer.outcome != "late":
                     store.keep(question, answer)
             self.ran_late |= answer.outcome == "late"
-            self._given_up += {"unknown": 1, "late": _PATIENCE}.get(answer.outcome, 0)
+            self._wasted += _PATIENCE if answer.outcome == "late" else 0
             self._answers[question] = answer
         return self._answers[question]

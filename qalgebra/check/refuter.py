@@ -12,7 +12,7 @@ from qalgebra.check.reals import precisely
 from qalgebra.check.replay import Point, Replay
 from qalgebra.check.sampler import ROUND, draw, ends, landmarks
 from qalgebra.check.scene import Scene
-from qalgebra.check.wording import listed, telling_digits
+from qalgebra.check.wording import UNDEFINED, listed, telling_digits
 from qalgebra.expression.nodes import Expr, in_order
 from qalgebra.plans import SAME_POINT, jsonable
 
@@ -38,9 +38,10 @@ class Trial:
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self._traced = inlined([scene.given, scene.goal])
+        traced = inlined([scene.given, scene.goal])
+        self._traced = traced and (traced[0], loosened(traced[1], SAME_POINT))
         self._rows = _ROWS_TRACED if self._traced else _ROWS_UNTRACED
-        marks = [e.value for e in in_order(self._traced or ()) if e.op == "const"]
+        marks = [e.value for e in in_order(traced or ()) if e.op == "const"]
         self._columns = draw(scene.ranges, self._rows, landmarks(marks), 6 if self._traced else 2)
         self._samples = Replay(self._columns, self._rows)
         self.count = int(self._samples(scene.given).sum())
@@ -75,15 +76,14 @@ class Trial:
 
     def confirms(self, point: Point) -> bool:
         """Whether the plugin's own Python fails at `point`, and not by rounding or overflow."""
+        if self._traced:
+            given, goal = precisely(self._traced, point)
+            if goal or not given:
+                return False
         replay = Replay.at(point, python=True)
         fails = bool(replay(self._fails)[0])
         replay.hold_to_traces()
-        if not fails:
-            return False
-        if self._traced is None:
-            return not any(_overflowed(*run[1:]) for run in replay.runs)
-        given, goal = precisely([self._traced[0], loosened(self._traced[1], SAME_POINT)], point)
-        return bool(given and not goal)
+        return fails and (bool(self._traced) or not any(_is_huge(*r[1:]) for r in replay.runs))
 
     def counterexample(self, point: Point) -> dict[str, Any]:
         point = self._rounded(dict(point))
@@ -97,12 +97,15 @@ class Trial:
             for pieces in self.scene.story
         ]
         shown = [values for line in lines for values in line if isinstance(values, dict)]
+        figures = [x for values in shown for parts in values.values() for x in parts]
         digits = max(
-            telling_digits([x for values in shown for parts in values.values() for x in parts]),
+            telling_digits(figures),
             next(n for n in range(1, 18) if all(float(f"{x:.{n}g}") == x for x in point.values())),
         )
         broken = (end for d, end in self.scene.demands if not replay(loosened(d, *self._slack))[0])
-        story = [*(_sentence(line, digits) for line in lines), next(broken)]
+        undefined = any(map(math.isnan, figures))
+        ending = UNDEFINED if undefined else next(broken)
+        story = [*(_sentence(line, digits) for line in lines), ending]
         return {"story": story, "inputs": jsonable(point)}
 
     def _rounded(self, point: dict[str, float]) -> Point:
@@ -121,7 +124,7 @@ class Trial:
         return point
 
 
-def _overflowed(inputs: Point, results: Sequence[float]) -> bool:
+def _is_huge(inputs: Point, results: Sequence[float]) -> bool:
     return any(math.isfinite(x) and abs(x) > 1e150 for x in (*inputs.values(), *results))
 
 

@@ -7,6 +7,7 @@ import attrs
 
 from qalgebra.check.certificate import Certificate, Order
 from qalgebra.check.findings import PROVED, REFUTED, TESTED, Assessment, Finding
+from qalgebra.check.wording import UNDEFINED
 
 _CURES = {
     "monotone": "Check the signs in extend() and the direction in `better`: no step may help.",
@@ -42,7 +43,9 @@ class AlgebraReport:
 
     @property
     def refuted(self) -> list[str]:
-        return [law for law, finding in self.laws.items() if finding.verdict == REFUTED]
+        """A NaN breaks the other laws too, so it comes first."""
+        laws = [law for law, finding in self.laws.items() if finding.verdict == REFUTED]
+        return sorted(laws, key=lambda law: not law.endswith("no-nan"))
 
     @property
     def refused(self) -> bool:
@@ -72,7 +75,8 @@ class AlgebraReport:
     def story(self, law: str) -> list[str]:
         """The counterexample to a refuted law, and what to do about it."""
         lines = list((self.laws[law].counterexample or {})["story"])
-        return lines if self.note else [*lines, _CURES[law.removeprefix("tree-")]]
+        cause = "no-nan" if lines[-1] == UNDEFINED else law.removeprefix("tree-")
+        return lines if self.note else [*lines, _CURES[cause]]
 
     def refusal(self) -> str:
         law = self.refuted[0]

@@ -26,17 +26,23 @@ def landmarks(constants: Sequence[float]) -> list[float]:
     return finite + [(a + b) / 2 for a, b in itertools.pairwise(finite)]
 
 
-def _spread(allowed: Range, rows: int, decades: float, random: np.random.Generator) -> Column:
+def _pick(values: Sequence[float], chance: Column) -> Column:
+    return np.array(values, dtype=np.float64)[(chance * len(values)).astype(np.intp)]
+
+
+def _spread(allowed: Range, decades: float, chances: Column) -> Column:
+    """Values that are not special: evenly spread, or at any scale of distance from an end."""
     low, high = allowed.least, allowed.most
     has_low, has_high = abs(low) < 1e300, abs(high) < 1e300
-    size = 10 ** (random.uniform(-1, 0.7, rows) * random.choice([1, decades], rows))
+    exponent, reach, even, side = chances
+    size = 10 ** ((1.7 * exponent - 1) * np.where(reach < 0.5, 1, decades))
     if has_low and has_high:
-        near = np.minimum(size, 1) * random.random(rows)
-        share = np.choose(random.integers(3, size=rows), [random.random(rows), near, 1 - near])
-        return np.asarray(low + (high - low) * share)
+        near = np.minimum(size, 1) * even
+        share = np.where(side < 1 / 3, near, np.where(side < 2 / 3, 1 - near, even))
+        return low + (high - low) * share
     if has_low or has_high:
-        return low + size if has_low else high - size
-    return size * random.choice([-1.0, 1.0], rows)
+        return np.asarray(low + size if has_low else high - size)
+    return np.where(side < 0.5, -size, size)
 
 
 def draw(
@@ -44,19 +50,21 @@ def draw(
 ) -> dict[str, Column]:
     """`rows` values for each input. Inputs that are named alike after the dot often tie."""
     random = np.random.default_rng(SEED)
-    tie_chance = random.choice([0, 0, 0.3, 0.8], rows)
-    special_chance = random.choice([0.1, 0.5, 1], rows)
+    tie_chance = _pick([0, 0, 0.3, 0.8], random.random(rows))
+    special_chance = _pick([0.1, 0.5, 1], random.random(rows))
     columns: dict[str, Column] = {}
     alike: dict[tuple[str, Range], list[Column]] = {}
     for name, allowed in ranges.items():
-        column = _spread(allowed, rows, decades, random)
-        for values, share in ((ROUND, 1), (marks, 0.2), (ends(allowed), 0.3)):
-            if inside := [value + 0.0 for value in values if value in allowed]:
-                special = random.random(rows) < special_chance * share
-                column = np.where(special, random.choice(inside, rows), column)
+        chances = random.random((8, rows))
+        kind, which, tie, partner = chances[4:]
+        column = _spread(allowed, decades, chances[:4])
+        least, most = allowed.least, allowed.most
+        for values, share in ((ROUND, 1), (marks, 0.5), (ends(allowed), 0.3)):
+            if inside := [value + 0.0 for value in values if least <= value <= most]:
+                column = np.where(kind < special_chance * share, _pick(inside, which), column)
         if earlier := alike.setdefault((name.partition(".")[2], allowed), []):
-            tied = np.array(earlier)[random.integers(len(earlier), size=rows), np.arange(rows)]
-            column = np.where(random.random(rows) < tie_chance, tied, column)
-        columns[name] = np.clip(column, allowed.least, allowed.most)
+            tied = np.array(earlier)[(partner * len(earlier)).astype(np.intp), np.arange(rows)]
+            column = np.where(tie < tie_chance, tied, column)
+        columns[name] = np.minimum(np.maximum(column, least), most)
         earlier.append(columns[name])
     return columns

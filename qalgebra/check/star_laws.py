@@ -19,7 +19,7 @@ from qalgebra.check.tree_scene import each_terminal
 from qalgebra.expression.methods import TreeMethods
 from qalgebra.expression.nodes import const
 
-_ORDERS_TRIED = 3
+_ORDERS_SAMPLED, _ORDERS_TRIED = 8, 2
 
 
 class Setting(NamedTuple):
@@ -36,6 +36,12 @@ class Setting(NamedTuple):
         ]
 
 
+def _leanings(methods: TreeMethods, unserved: range) -> list[float]:
+    scene, served = StarScene(methods), const(unserved.start)
+    a, b = scene.star("A", served), scene.star("B", served)
+    return leanings(scene, a, b, lambda star: [scene.completed("later", star, unserved)])
+
+
 def candidate_orders(methods: TreeMethods) -> Iterator[Order]:
     """The declared order alone, if there is one; else the weight's, then some on the parts."""
     if methods.order:
@@ -43,16 +49,7 @@ def candidate_orders(methods: TreeMethods) -> Iterator[Order]:
         return
     yield Order("weight", methods.directions)
     total = methods.terminals or 0
-    votes = []
-    for served in {1, total - 1, total}:
-        scene = StarScene(methods)
-        a, b = scene.star("A", const(served)), scene.star("B", const(served))
-        rest = range(served, total)
-        votes.append(
-            leanings(
-                scene, a, b, lambda s, scene=scene, rest=rest: [scene.completed("later", s, rest)]
-            )
-        )
+    votes = [_leanings(methods, range(served, total)) for served in {1, total - 1, total}]
     yield from orders_on_parts([sum(vote) for vote in zip(*votes, strict=True)])
 
 
@@ -121,7 +118,7 @@ class StarCheck:
             return None
         likely = (
             order
-            for order in candidate_orders(self.methods)
+            for order in itertools.islice(candidate_orders(self.methods), _ORDERS_SAMPLED)
             if survives(self._order_cases(self._unrolled, order))
         )
         for order in itertools.islice(likely, _ORDERS_TRIED):
@@ -162,12 +159,13 @@ class StarCheck:
         if self.methods.order and not self.methods.is_steiner:
             declared = next(candidate_orders(self.methods))
             laws["order"] = self._decide(lambda setting: self._order_cases(setting, declared))
+        self.judge.prover.renew()
         order, setting = self._order or (None, None)
         commutes = any(
             not candidate.in_turn and self.judge.prover.proves(self._commuting(candidate))
             for candidate in ([setting] if setting else self._inductive())
         )
-        meets = bool(order and setting) and self._meets(*self._order)
+        meets = self._order is not None and self._meets(*self._order)
         return Assessment(laws, order, meets=meets, commutes=commutes)
 
     def _meets(self, order: Order, setting: Setting) -> bool:

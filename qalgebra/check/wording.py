@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 
 Shown = float | Sequence[float]
 
+UNDEFINED = "A NaN has appeared, and it cannot be ranked."
+
 
 def figure(value: Shown, digits: int = 15) -> str:
     if isinstance(value, Sequence):
