@@ -1,0 +1,1 @@
+"""Studies: many trials, on this machine or on a Dask cluster."""

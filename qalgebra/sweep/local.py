@@ -1,0 +1,55 @@
+"""The engine that runs trials in processes on this machine."""
+
+import os
+import queue
+import threading
+from collections.abc import Generator
+
+from qalgebra.sweep.job import Job
+from qalgebra.sweep.records import Outcome
+from qalgebra.sweep.running import rehearse
+from qalgebra.sweep.supervisor import Supervisor
+from qalgebra.sweep.trials import Dealer, Trial
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_locally(job: Job, dealer: Dealer, workers: int) -> Generator[tuple[Trial, Outcome]]:
+    """Each trial as it ends. Closing the generator ends the workers."""
+    rehearse(job)
+    supervisors = [Supervisor("A worker") for _ in range(min(workers, dealer.left))]
+    ended: queue.SimpleQueue[tuple[Trial, Outcome] | Exception] = queue.SimpleQueue()
+    # Bounded, so that a slow disk holds the workers back and outcomes do not pile up.
+    room = threading.Semaphore(2 * len(supervisors))
+    dealing = threading.Lock()
+
+    def work(supervisor: Supervisor) -> None:
+        try:
+            while True:
+                with dealing:
+                    batch = dealer.batch(len(supervisors))
+                if not batch:
+                    return supervisor.close()
+                for trial in batch:
+                    room.acquire()
+                    ended.put((trial, supervisor.run(job, trial)))
+        except Exception as error:
+            ended.put(error)
+
+    count = dealer.left
+    try:
+        for supervisor in supervisors:
+            threading.Thread(target=work, args=(supervisor,), daemon=True).start()
+        for _ in range(count):
+            if isinstance(result := ended.get(), Exception):
+                raise result
+            yield result
+            room.release()
+    finally:
+        for supervisor in supervisors:
+            supervisor.close()
+        room.release(len(supervisors) + 1)

@@ -1,0 +1,217 @@
+"""From a study to a job. Every point is tried out, so that a mistake stops it before any work."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import attrs
+
+from qalgebra.algebra.components import State
+from qalgebra.algebra.interfaces import Algebra
+from qalgebra.errors import InputError, LawError, PluginError, QalgebraError, did_you_mean, warn
+from qalgebra.network.graph import Network
+from qalgebra.network.hardware import load_profile
+from qalgebra.network.loading import load
+from qalgebra.network.text import brief, read_bytes
+from qalgebra.network.topologies import PREFIX
+from qalgebra.registry.catalogue import installed
+from qalgebra.registry.discovery import read_plugin_file
+from qalgebra.routing.question import Question, terminal_indices
+from qalgebra.sweep import job as jobs
+from qalgebra.sweep.installation import digest, installation
+from qalgebra.sweep.job import Job, PluginFile, Point, StateFile
+from qalgebra.sweep.settings import ASKING, EFFORT, FILLING, GENERATING, among, blaming
+from qalgebra.sweep.study import HARDWARE_AXIS, Case, Study
+from qalgebra.sweep.trials import seed_for, terminals_for
+
+T = TypeVar("T")
+Settings = Mapping[str, Any]
+
+
+def prepare(study: Study, more_plugins: Iterable[Path]) -> tuple[Job, list[str]]:
+    """The job, and the caveats that go with its results."""
+    here = installation()
+    with blaming("plugins"):
+        paths = [*map(_existing, study.plugins)]
+    files = _plugin_files([*paths, *more_plugins])
+    preparer = _Preparer(study, files)
+    points = [preparer.point(case) for case in study.cases]
+    preparer.warn_of_idle_hardware()
+    job = Job(
+        points=points,
+        networks=preparer.networks,
+        schemes=study.schemes,
+        plugin_files=files,
+        installation=here,
+        faulty_plugins=[problem.plugin for problem in installed().problems],
+        timeout=study.timeout,
+        rehearsals=sorted(preparer.searches),
+    )
+    return job, list(preparer.notes)
+
+
+def _existing(path: Path) -> Path:
+    if os.path.exists(path):
+        return path
+    beside = os.listdir(path.parent) if os.access(f"{path.parent}/", os.R_OK) else []
+    raise InputError(
+        f"There is no file {path}.{did_you_mean(path.name, beside)} "
+        "Paths in a study start from the study's own folder."
+    )
+
+
+def _plugin_files(paths: Iterable[Path]) -> list[PluginFile]:
+    once = {os.path.realpath(path): path for path in paths}
+    return [PluginFile(path.name, real, read_plugin_file(path)) for real, path in once.items()]
+
+
+def _trying(
+    case: Case, attempt: Callable[[Settings], T], suspects: Iterable[str], otherwise: str
+) -> T:
+    """Blames a failure on the first key without which it would not have been the same."""
+
+    def complaint_without(key: str) -> str | None:
+        try:
+            attempt({name: value for name, value in case.settings.items() if name != key})
+        except QalgebraError as other:
+            return str(other)
+        return None
+
+    try:
+        return attempt(case.settings)
+    except LawError:
+        raise
+    except QalgebraError as error:
+        given = (key for key in suspects if key in case.settings)
+        culprit = next((key for key in given if complaint_without(key) != str(error)), otherwise)
+        with blaming(case.place(culprit)):
+            raise
+
+
+def _read_attributes(question: Question) -> None:
+    """A search would find a missing attribute only when it ran."""
+    for name in question.vetted.certificates:
+        algebra = question.catalogue.find(Algebra, name)
+        for attribute, allowed in getattr(algebra, "link", {}).items():
+            question.ways.values(attribute, allowed, name)
+        for attribute, allowed in getattr(algebra, "node", {}).items():
+            question.network.node_values(attribute, allowed, name)
+
+
+class _Preparer:
+    def __init__(self, study: Study, files: list[PluginFile]) -> None:
+        self.study = study
+        self.catalogue = jobs.catalogue_with(files)
+        if self.catalogue.problems:
+            raise PluginError(f"plugins: {self.catalogue.problems[0]}")
+        self.networks: dict[str, Network] = {}
+        self.notes: dict[str, None] = {}
+        self.searches: set[tuple[str, str]] = set()
+        self._plugin_paths = [file.path for file in files]
+        self._origins: dict[tuple[str, str | None], str] = {}
+        self._sample: tuple[str, Network] | None = None
+        self._filled: list[str] = []
+
+    def point(self, case: Case) -> Point:
+        origin, bare = self._generate(case) if "generator" in case.settings else self._load(case)
+        hardware_keys = [key for key in case.settings if key.startswith(HARDWARE_AXIS)]
+        hardware = _trying(case, self._hardware, hardware_keys, "hardware")
+        filling: dict[str, Any] = among(case.settings, FILLING) | {"hardware": hardware}
+        with blaming(case.place("default_length")):
+            network = load(bare, **filling)
+        self._filled.append(network.fingerprint())
+        with blaming(case.place("state")):
+            state, state_file = self._state(case.settings.get("state"))
+        self._ask(attrs.evolve(case, settings={**case.settings, **state}), network)
+        return Point(case.name, case.settings, origin, filling, state_file)
+
+    def _generate(self, case: Case) -> tuple[str, Network]:
+        origin = digest([case.settings["generator"], among(case.settings, GENERATING)])
+        if self._sample is None or self._sample[0] != origin:
+            seed = seed_for("network", self.study.seed, 0)
+            # A size that every family takes stands in, to find out whether the size is to blame.
+            sample = _trying(
+                case,
+                lambda s: jobs.generated({"size": 99, **s}, seed),
+                [*GENERATING][::-1],
+                "generator",
+            )
+            self._sample = origin, sample
+        return self._sample
+
+    def _load(self, case: Case) -> tuple[str, Network]:
+        def attempt(settings: Settings) -> Network:
+            source, nodes = settings["source"], settings.get("nodes")
+            return load(
+                source if source.startswith(PREFIX) else _existing(self.study.folder / source),
+                nodes=nodes and _existing(self.study.folder / nodes),
+                plugin=self._plugin_paths,
+            )
+
+        names = case.settings["source"], case.settings.get("nodes")
+        if names not in self._origins:
+            network = _trying(case, attempt, ["nodes"], "source")
+            self._origins[names] = network.fingerprint()
+            self.networks[self._origins[names]] = network
+        return self._origins[names], self.networks[self._origins[names]]
+
+    def _hardware(self, settings: Settings) -> dict[str, Any] | None:
+        given = settings.get("hardware")
+        if isinstance(given, str) and given.casefold().endswith(".toml"):
+            _existing(self.study.folder / given)
+        table: dict[str, Any] = {"base": given} if isinstance(given, str) else dict(given or {})
+        for key, value in settings.items():
+            if key.startswith(HARDWARE_AXIS):
+                outer, dot, inner = key.removeprefix(HARDWARE_AXIS).partition(".")
+                beside = table[outer] if isinstance(table.get(outer), dict) else {}
+                table[outer] = beside | {inner: value} if dot else value
+        if not table:
+            return None
+        profile = load_profile(table, self.study.folder)
+        return {**profile.numbers, "link": profile.own_link, "node": profile.own_node}
+
+    def _state(self, state: str | None) -> tuple[dict[str, str], StateFile | None]:
+        """If the state names a file: the setting that finds it from here, and its content."""
+        if state is None:
+            return {}, None
+        name, colon, argument = state.partition(":")
+        prefix, file = (name + colon, argument) if self.catalogue.find(State, name) else ("", state)
+        path = self.study.folder / file
+        suffixes = tuple(s.suffix.casefold() for s in self.catalogue.all(State) if s.suffix)
+        if not file.casefold().endswith(suffixes) and not (prefix and os.path.isfile(path)):
+            return {}, None
+        content = read_bytes(_existing(path))
+        return {"state": f"{prefix}{path}"}, StateFile(prefix, "".join(path.suffixes), content)
+
+    def _ask(self, case: Case, network: Network) -> None:
+        with blaming(case.place("terminals")):
+            terminals = terminals_for(case.settings, network, 0)
+            terminal_indices(network, terminals)
+        _trying(case, jobs.effort_for, EFFORT, "epsilon")
+        for scheme in self.study.schemes:
+
+            def ask(settings: Settings, scheme: str = scheme) -> Question:
+                return jobs.question_for(settings, network, terminals, self.catalogue, scheme)
+
+            question = _trying(case, ask, ASKING, "schemes")
+            with blaming(case.table):
+                _read_attributes(question)
+            self.notes |= dict.fromkeys(question.notes)
+            self.searches.add((question.shape, question.links))
+
+    def warn_of_idle_hardware(self) -> None:
+        """A network's own values win, so a whole axis can be without effect."""
+        for axis in (axis for axis in self.study.axes if axis.startswith("hardware")):
+            others = [other for other in self.study.axes if other != axis]
+            outcomes: dict[str, dict[str, list[str]]] = {}
+            for case, filled in zip(self.study.cases, self._filled, strict=True):
+                rest = digest([case.settings[other] for other in others])
+                outcomes.setdefault(case.name, {}).setdefault(rest, []).append(filled)
+            for name, groups in outcomes.items():
+                if all(len(group) > 1 == len(set(group)) for group in groups.values()):
+                    warn(
+                        f"grid.{axis} changes nothing in the network {brief(name)}, because "
+                        "hardware only fills in missing values. A generator leaves one out if it "
+                        'is told so, as in probability = "hardware".'
+                    )

@@ -1,0 +1,104 @@
+"""Running trials in this process."""
+
+import functools
+import tempfile
+import time
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from qalgebra.errors import QalgebraError
+from qalgebra.network.generators import generate
+from qalgebra.network.graph import Network
+from qalgebra.network.loading import load
+from qalgebra.plans import jsonable
+from qalgebra.registry.catalogue import installed
+from qalgebra.routing.route import answer, route
+from qalgebra.sweep import job as jobs
+from qalgebra.sweep.job import Job, Point
+from qalgebra.sweep.records import OK, Outcome, failure
+from qalgebra.sweep.trials import Trial, terminals_for
+
+NETWORKS_KEPT = 4
+
+
+def rehearse(job: Job) -> None:
+    """Compile the searches, or load them, so that no trial's clock counts it."""
+    network = generate("grid", 36, seed=0)
+    for shape, links in job.rehearsals:
+        # Only time is lost if this fails; the trials themselves report what is wrong.
+        with suppress(Exception):
+            route(network, [0, 35] if shape == "path" else [0, 5, 33], scheme=shape, links=links)
+
+
+class Runner:
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._catalogue = jobs.catalogue_with(job.plugin_files)
+        self.problems = [str(problem) for problem in self._catalogue.problems]
+        self.problems += [
+            str(p) for p in installed().problems if p.plugin not in job.faulty_plugins
+        ]
+        self._recipes = {point.origin: point.settings for point in job.points}
+        self._bare = functools.lru_cache(NETWORKS_KEPT)(self._build)
+        self._network = functools.lru_cache(NETWORKS_KEPT)(self._fill)
+
+    def _build(self, origin: str, seed: int | None) -> Network:
+        if seed is None:
+            return self._job.networks[origin]
+        return jobs.generated(self._recipes[origin], seed)
+
+    def _fill(self, index: int, seed: int | None) -> Network:
+        point = self._job.points[index]
+        return load(self._bare(point.origin, seed), **point.filling)
+
+    def run(self, trial: Trial) -> Outcome:
+        point, outcome = self._job.points[trial.point], {}
+        try:
+            network = self._network(trial.point, trial.network_seed)
+            terminals = terminals_for(point.settings, network, trial.seed)
+            outcome["terminals"] = jsonable(terminals)
+            return {"status": OK, **outcome, "schemes": self._schemes(point, network, terminals)}
+        except QalgebraError as error:
+            return failure(str(error)) | outcome
+        except Exception as error:
+            return failure(f"{type(error).__name__}: {error}") | outcome
+
+    def _schemes(
+        self, point: Point, network: Network, terminals: Sequence[Hashable]
+    ) -> dict[str, Any]:
+        def each(settings: Mapping[str, Any]) -> dict[str, Any]:
+            return {s: self._answer(settings, network, terminals, s) for s in self._job.schemes}
+
+        if point.state_file is None:
+            return each(point.settings)
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder, f"state{point.state_file.suffix}")
+            copy.write_bytes(point.state_file.content)
+            return each({**point.settings, "state": f"{point.state_file.prefix}{copy}"})
+
+    def _answer(
+        self,
+        settings: Mapping[str, Any],
+        network: Network,
+        terminals: Sequence[Hashable],
+        scheme: str,
+    ) -> dict[str, Any]:
+        wall, cpu = time.perf_counter(), time.process_time()
+        question = jobs.question_for(settings, network, terminals, self._catalogue, scheme)
+        front = answer(question, jobs.effort_for(settings))
+        best = {
+            name: (max if measure.directions[0] > 0 else min)(plan.values[name] for plan in front)
+            for name, measure in question.measures.items()
+            if front
+        }
+        return {
+            "baseline": bool(question.chosen_by),
+            "exact": front.exact,
+            "front": jsonable([plan.values for plan in front]),
+            "best": jsonable(best),
+            "reason": front.reason,
+            "seconds": round(time.perf_counter() - wall, 6),
+            "cpu_seconds": round(time.process_time() - cpu, 6),
+        }

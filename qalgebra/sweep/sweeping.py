@@ -1,0 +1,97 @@
+"""A whole sweep: check the study, run what is missing, and summarise."""
+
+import importlib.util
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from qalgebra.errors import warn
+from qalgebra.network.text import counted, naming
+from qalgebra.report.tables import print_lines, printable
+from qalgebra.sweep.cluster import connected, run_on_cluster
+from qalgebra.sweep.job import Job
+from qalgebra.sweep.ledger import Ledger, ledger_in
+from qalgebra.sweep.local import run_locally, usable_cores
+from qalgebra.sweep.preparing import prepare
+from qalgebra.sweep.progress import showing_progress
+from qalgebra.sweep.records import record_of
+from qalgebra.sweep.study import Study, read_study
+from qalgebra.sweep.summary import Summary, summarise
+from qalgebra.sweep.tables import print_summary, write_csv
+from qalgebra.sweep.trials import Dealer, trials_of
+
+SUMMARY_CSV, SUMMARY_PLOTS = "summary.csv", "summary.png"
+
+
+def sweep(
+    path: Path,
+    folder: Path,
+    *,
+    workers: int | None,
+    scheduler: str | None,
+    plugins: Sequence[Path],
+    retry: bool,
+) -> bool:
+    """Whether any trial succeeded."""
+    study = read_study(path)
+    with naming(path):
+        job, caveats = prepare(study, plugins)
+    point_of = {trial.key: trial.point for trial in trials_of(study, job)}
+    with ledger_in(folder) as ledger:
+        if retry:
+            ledger.forget({key for key in point_of if ledger.succeeded.get(key) is False})
+        done = sum(key in ledger.succeeded for key in point_of)
+        _say(f"{counted(len(point_of), 'trial')}: {done:,} done, {len(point_of) - done:,} to run.")
+        if others := len(ledger.succeeded) - done:
+            _say(f"Kept but not counted: {counted(others, 'line')} of other settings or code.")
+        if done < len(point_of):
+            _run_missing(study, job, ledger, done, workers or usable_cores(), scheduler)
+        ours = ((point_of[r["trial"]], r) for r in ledger.records() if r["trial"] in point_of)
+        summary = summarise(job, study.axes, ours)
+        written = [ledger.path, *_write(summary, folder)]
+        successes = Counter(ledger.succeeded[key] for key in point_of)
+    print_summary(summary)
+    print_lines([*caveats, f"Wrote {', '.join(map(printable, written))}"])
+    if successes[False]:
+        errors = "".join(f"\n  {printable(error)}" for error in summary.errors)
+        warn(
+            f"{counted(successes[False], 'trial')} failed or timed out; --retry runs them again. "
+            f"Among the causes:{errors}"
+        )
+    return successes[True] > 0
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def _run_missing(
+    study: Study, job: Job, ledger: Ledger, done: int, workers: int, scheduler: str | None
+) -> None:
+    total = study.trials * len(job.points)
+    missing = (trial for trial in trials_of(study, job) if trial.key not in ledger.succeeded)
+    dealer = Dealer(job, missing, total - done)
+    with ExitStack() as stack:
+        if scheduler is None:
+            outcomes = run_locally(job, dealer, workers)
+        else:
+            outcomes = run_on_cluster(job, dealer, stack.enter_context(connected(scheduler)))
+        advance = stack.enter_context(showing_progress(total, done))
+        for trial, outcome in stack.enter_context(closing(outcomes)):
+            ledger.append(record_of(job, trial, outcome))
+            advance()
+
+
+def _write(summary: Summary, folder: Path) -> list[Path]:
+    table, picture = folder / SUMMARY_CSV, folder / SUMMARY_PLOTS
+    write_csv(summary, table)
+    if importlib.util.find_spec("matplotlib") is None:
+        stale = f" {picture} is from an earlier run." if picture.exists() else ""
+        warn(f'Plots need matplotlib. In a clone of qalgebra, run: pip install ".[plot]"{stale}')
+        return [table]
+    from qalgebra.sweep.plots import write_plots
+
+    write_plots(summary, picture)
+    return [table, picture]

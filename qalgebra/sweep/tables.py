@@ -1,0 +1,89 @@
+"""A summary as tables on the terminal, and as CSV."""
+
+import csv
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from qalgebra.files import replacing
+from qalgebra.report.tables import print_table, printable
+from qalgebra.sweep.records import FAILED, OK, STATUSES, TIMED_OUT
+from qalgebra.sweep.summary import BEST, CPU_SECONDS, FRONT_SIZE, RATIO, Row, Summary
+
+_COUNTS = {"ok": OK, "failed": FAILED, "timed_out": TIMED_OUT} | {
+    name: name for name in ("feasible", "inexact")
+}
+_STATISTICS = ("samples", "mean", "min", "q1", "median", "q3", "max")
+
+
+def setting_text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(setting_text, value))}]"
+    return json.dumps(value, default=str) if isinstance(value, bool | dict) else str(value)
+
+
+def _labels(summary: Summary, row: Row) -> list[str]:
+    values = (setting_text(row.point.settings[axis]) for axis in summary.axes)
+    return [row.point.name, *values, row.scheme]
+
+
+def _figure(row: Row, quantity: str, statistic: str, style: str = ".3g") -> str:
+    spread = row.spreads.get(quantity)
+    return format(getattr(spread, statistic), style) if spread else "-"
+
+
+def _print(summary: Summary, headers: Sequence[str], rows: list[tuple[Row, list[str]]]) -> None:
+    print()
+    print_table(
+        [*map(printable, ("network", *summary.axes, "scheme", *headers))],
+        ([*map(printable, _labels(summary, row)), *cells] for row, cells in rows),
+        wrapped=len(summary.axes) + len(headers) + 2,
+    )
+    print()
+
+
+def _overview(row: Row, metrics: Sequence[str], troubles: Sequence[str]) -> list[str]:
+    trials = sum(row.counts[status] for status in STATUSES)
+    return [
+        f"{row.counts['feasible']}/{trials}",
+        *(str(row.counts[_COUNTS[trouble]]) for trouble in troubles),
+        _figure(row, FRONT_SIZE, "mean"),
+        _figure(row, CPU_SECONDS, "mean"),
+        *(_figure(row, metric, "median", ".4g") for metric in metrics),
+    ]
+
+
+def _ratios(summary: Summary) -> Iterator[tuple[Row, list[str]]]:
+    for quantity in (name for name in summary.quantities if name.startswith(RATIO)):
+        for row in (row for row in summary.rows if quantity in row.spreads):
+            figures = (_figure(row, quantity, s, "#.3g") for s in ("q1", "median", "q3", "mean"))
+            yield row, [printable(quantity.removeprefix(RATIO)), *figures]
+
+
+def print_summary(summary: Summary) -> None:
+    metrics = [name for name in summary.quantities if name.startswith(BEST)]
+    troubles = [
+        name
+        for name in ("failed", "timed_out", "inexact")
+        if any(row.counts[_COUNTS[name]] for row in summary.rows)
+    ]
+    print("Mean front size and CPU seconds, and the median of each front's best values")
+    headers = ["feasible", *troubles, "front", "CPU s", *(m.removeprefix(BEST) for m in metrics)]
+    _print(summary, headers, [(row, _overview(row, metrics, troubles)) for row in summary.rows])
+    if ratios := list(_ratios(summary)):
+        print(f"Ratios to the best of {printable(summary.rows[0].scheme)}, where both are feasible")
+        _print(summary, ["of", "Q1", "median", "Q3", "mean"], ratios)
+
+
+def write_csv(summary: Summary, path: Path) -> None:
+    """One row for each point, scheme and quantity."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        sheet = csv.writer(file)
+        sheet.writerow(["network", *summary.axes, "scheme", *_COUNTS, "quantity", *_STATISTICS])
+        for row in summary.rows:
+            counts = [row.counts[name] for name in _COUNTS.values()]
+            for quantity in summary.quantities:
+                empty = [0, *[""] * (len(_STATISTICS) - 1)]
+                figures = row.spreads.get(quantity, empty)
+                sheet.writerow([*_labels(summary, row), *counts, quantity, *figures])
