@@ -1,5 +1,6 @@
 """The answers to routing questions."""
 
+import os
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -60,6 +61,21 @@ class Front:
             "solutions": [plan.to_dict() for plan in self.solutions],
             "infeasible": [plan.to_dict() for plan in self.infeasible],
         }
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The plans as CSV text, one to a row. With a `path`, it is written there too."""
+        from qalgebra.report.destinations import write_text
+        from qalgebra.report.spreadsheet import front_csv
+
+        text = front_csv(self)
+        if path is not None:
+            write_text(path, text)
+        return text
+
+    def _repr_html_(self) -> str:
+        from qalgebra.report.notebook import front_html
+
+        return front_html(self)
 
 
 @attrs.frozen

@@ -9,6 +9,7 @@ import attrs
 from qalgebra.network.loading import load
 from qalgebra.plans import BelowFloat, Plan
 from qalgebra.registry.catalogue import catalogue
+from qalgebra.report.outputs import Outputs
 from qalgebra.results import Front
 from qalgebra.routing import options
 from qalgebra.routing.progress import Progress
@@ -47,6 +48,9 @@ def route(
     nodes: options.PathLike | None = None,
     default_length: float | None = None,
     drop_unmeasured: bool = False,
+    plot: options.PathLike | None = None,
+    plot_plan: int | None = None,
+    csv: options.PathLike | None = None,
 ) -> Front:
     """The Pareto front of plans that give `terminals` the `state`; empty if none is feasible.
 
@@ -55,6 +59,7 @@ def route(
     for an algebra that breaks a law which the search needs.
     """
     effort = options.effort(epsilon, time_limit, memory, workers)
+    outputs = Outputs(plot, plot_plan, csv, inputs=(network, nodes))
     loaded = load(
         network,
         hardware=hardware,
@@ -76,7 +81,9 @@ def route(
         link_variants=link_variants,
         unchecked=unchecked,
     )
-    return answer(question, effort)
+    front = answer(question, effort)
+    outputs.write(front, loaded)
+    return front
 
 
 def answer(question: Question, effort: Effort) -> Front:

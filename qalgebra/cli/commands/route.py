@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -28,15 +29,36 @@ def route(
     nodes: options.Nodes = None,
     default_length: options.DefaultLength = None,
     drop_unmeasured: options.DropUnmeasured = False,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the front and a plan, as PNG, SVG or PDF."),
+    ] = None,
+    plot_plan: Annotated[
+        int | None, typer.Option(metavar="N", help="The plan to draw. Default: 1, the fastest.")
+    ] = None,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the front as CSV.")
+    ] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the best plans that give the terminals a shared entangled state."""
+    from qalgebra.network.loading import load
+    from qalgebra.report.outputs import Outputs
     from qalgebra.report.tables import print_front
     from qalgebra.routing.route import route
 
+    outputs = Outputs(plot, plot_plan, csv, inputs=(network, nodes))
+    loaded = load(
+        network,
+        hardware=hardware,
+        nodes=nodes,
+        default_length=default_length,
+        drop_unmeasured=drop_unmeasured,
+        plugin=plugin,
+    )
     with options.refusal_as_json(as_json):
         front = route(
-            network,
+            loaded,
             terminal,
             scheme=scheme,
             state=state,
@@ -51,15 +73,15 @@ def route(
             workers=workers,
             unchecked=unchecked,
             plugin=plugin,
-            hardware=hardware,
-            nodes=nodes,
-            default_length=default_length,
-            drop_unmeasured=drop_unmeasured,
         )
-    if as_json:
-        options.print_json(front.to_dict())
-    else:
-        print_front(front)
+    try:
+        outputs.write(front, loaded)
+    finally:
+        # A disk that filled up meanwhile must not cost the answer.
+        if as_json:
+            options.print_json(front.to_dict())
+        else:
+            print_front(front)
     raise typer.Exit(0 if front else 1)
 
 

@@ -1,0 +1,120 @@
+"""Where to draw each node."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qalgebra.network.columns import Floats, Indices
+from qalgebra.network.graph import Network
+from qalgebra.network.text import counted
+
+MOST_LAID_OUT = 150
+"""With no coordinates to go by, more nodes than this would hide the plan."""
+_ROUNDS = 300
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+
+
+class Placement(NamedTuple):
+    points: Floats
+    """NaN for a node that is not drawn. Both axes have the same unit."""
+    note: str
+
+
+def place_nodes(network: Network, focus: Sequence[int]) -> Placement:
+    """By the network's coordinates if most nodes have some; `focus` is always drawn."""
+    given = network.positions
+    known = np.zeros(0, np.bool_) if given is None else ~np.isnan(given).any(axis=1)
+    if given is None or 2 * known.sum() < len(known) or not np.ptp(given[known], axis=0).any():
+        return _laid_out(network, focus)
+    points = _projected(given) if network.geographic else np.array(given)
+    points -= np.nanmin(points, axis=0)
+    points /= np.nanmax(points) or 1
+    _fill_in(points, network.ends[network.usable], focus)
+    missing = len(known) - known.sum()
+    return Placement(points, f"{counted(missing, 'node')} without coordinates" if missing else "")
+
+
+def _projected(degrees: Floats) -> Floats:
+    east, north = degrees.T
+    # A network across the date line is narrower when the map is cut at Greenwich.
+    east = min(east, east % 360, key=lambda x: round(np.nanmax(x) - np.nanmin(x), 6))
+    return np.column_stack((east * max(math.cos(math.radians(np.nanmean(north))), 0.1), north))
+
+
+def _fill_in(points: Floats, ends: Indices, focus: Sequence[int]) -> None:
+    """Put each node that has no position beside the middle of its neighbours."""
+    angles = _GOLDEN_ANGLE * np.arange(len(points))
+    nudges = np.column_stack((np.cos(angles), np.sin(angles)))
+    arcs = np.concatenate((ends, ends[:, ::-1]))
+    while True:
+        unknown = np.isnan(points[:, 0])
+        arcs = arcs[unknown[arcs[:, 0]]]
+        nodes, neighbours = arcs[~unknown[arcs[:, 1]]].T
+        if not len(nodes):
+            break
+        reached, slots, counts = np.unique(nodes, return_inverse=True, return_counts=True)
+        sums = np.zeros((len(reached), 2))
+        np.add.at(sums, slots, points[neighbours])
+        points[reached] = sums / counts[:, None] + 0.04 * nudges[reached]
+    adrift = [node for node in focus if unknown[node]]
+    points[adrift] = -0.15 + 0.1 * nudges[adrift]
+
+
+def _nearest(network: Network, focus: Sequence[int]) -> list[int]:
+    if len(network.nodes) <= MOST_LAID_OUT:
+        return list(range(len(network.nodes)))
+    offsets, neighbours, _ = network.adjacency
+    found, seen = list(focus), set(focus)
+    for node in found:
+        for other in neighbours[offsets[node] : offsets[node + 1]].tolist():
+            if len(found) >= MOST_LAID_OUT:
+                return found
+            if other not in seen:
+                seen.add(other)
+                found.append(other)
+    return found
+
+
+def _laid_out(network: Network, focus: Sequence[int]) -> Placement:
+    nodes = _nearest(network, focus)
+    slots = np.full(len(network.nodes), -1)
+    slots[nodes] = range(len(nodes))
+    ends = slots[network.ends[network.usable]]
+    ends = ends[(ends >= 0).all(axis=1)]
+    # Links within the focus are drawn longer where other nodes would crowd them.
+    crowded = len(nodes) > 4 * len(focus) + 30
+    lengths = np.where(np.isin(ends, slots[focus]).all(axis=1) & crowded, 2.0, 1.0)
+    points = np.full((len(slots), 2), math.nan)
+    points[nodes] = _least_stress(_distances(len(nodes), ends, lengths))
+    return Placement(points, "positions are schematic")
+
+
+def _distances(size: int, ends: Indices, lengths: Floats) -> Floats:
+    distances = np.full((size, size), math.inf)
+    distances[ends[:, 0], ends[:, 1]] = distances[ends[:, 1], ends[:, 0]] = lengths
+    np.fill_diagonal(distances, 0)
+    for via in range(size):
+        np.minimum(distances, distances[:, via, None] + distances[via], out=distances)
+    apart = np.isinf(distances)
+    distances[apart] = distances[~apart].max() + 1
+    return distances
+
+
+def _least_stress(distances: Floats) -> Floats:
+    """Points whose distances are close to those given: classical scaling, then majorisation."""
+    size = len(distances)
+    squares = distances**2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    spread, axes = np.linalg.eigh(-centred / 2)
+    points: Floats = axes[:, :-3:-1] * np.sqrt(np.abs(spread[:-3:-1]))
+    # Nodes with the same neighbours start at one point, and would never part.
+    points += np.random.default_rng(0).normal(0, 0.01, (size, 2))
+    weights = 1 / (squares + np.eye(size)) - np.eye(size)
+    inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True)
+    for _ in range(_ROUNDS if size <= MOST_LAID_OUT else _ROUNDS // 10):
+        x, y = points.T
+        pulls = weights * distances / np.maximum(np.hypot(x - x[:, None], y - y[:, None]), 1e-9)
+        points = inverse @ (pulls.sum(axis=1)[:, None] * points - pulls @ points)
+    return points
