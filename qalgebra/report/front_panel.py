@@ -47,11 +47,12 @@ def draw_front(axes: Axes, front: Front, chosen: int | None) -> None:
     _mark(axes.yaxis, scales[1], names[1])
     axes.grid(color="#e8ebee")
     axes.spines[["top", "right"]].set_visible(False)
+    x, y = points.T
     size = 36 if len(front) <= MOST_NUMBERED else 12
     if len(names) == 2:
-        axes.scatter(*points.T, s=size, color=POINT, zorder=3)
+        axes.scatter(x, y, s=size, color=POINT, zorder=3)
     else:
-        dots = axes.scatter(*points.T, s=size, c=places[:, 2], cmap="viridis", zorder=3)
+        dots = axes.scatter(x, y, s=size, c=places[:, 2], cmap="viridis", zorder=3)
         dots.set_clim(*scales[2].limits)
         bar = axes.figure.colorbar(dots, ax=axes, location="bottom", fraction=0.04, pad=0.14)
         _mark(bar.ax.xaxis, scales[2], names[2])

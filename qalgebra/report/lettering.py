@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 from matplotlib.patheffects import withStroke
+from matplotlib.textpath import text_to_path
 
 from qalgebra.network.columns import Floats
 from qalgebra.report.tables import printable
@@ -12,6 +14,7 @@ from qalgebra.report.tables import printable
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 INK, FAINT = "#1b1f24", "#6b7480"
 
+_CLEARANCE = 1.9
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
@@ -36,10 +39,10 @@ class Labeller:
         self, point: Floats, text: str, *, size: float, gap: float, needed: bool, **style: Any
     ) -> None:
         """A label that is not `needed` is left out where it would cover something."""
-        half = np.array([0.31 * size * len(text) + 1, 0.6 * size])
-        shifts = _SIDES * (half + gap / np.hypot(*_SIDES.T)[:, None])
-        if needed:
-            shifts = np.concatenate((shifts, shifts + _SIDES * size))
+        font = FontProperties(size=size, weight=style.get("weight"))
+        width, _, _ = text_to_path.get_text_width_height_descent(text, font, ismath=False)
+        half = np.array([width / 2, 0.45 * size])
+        shifts = _SIDES * (half + gap / np.abs(_SIDES).sum(axis=1)[:, None])
         centres = self._in_points(point) + shifts
         costs = [self._cost(centre - half, centre + half) for centre in centres]
         best = int(np.argmin(costs))
@@ -61,7 +64,8 @@ class Labeller:
         )
 
     def _cost(self, low: Floats, high: Floats) -> int:
-        covered = ((low - 2 < self._obstacles) & (self._obstacles < high + 2)).all(axis=1).sum()
+        low, high = low - _CLEARANCE, high + _CLEARANCE
+        covered = ((low < self._obstacles) & (self._obstacles < high)).all(axis=1).sum()
         clashes = ((low < self._taken[:, 2:]) & (self._taken[:, :2] < high)).all(axis=1).sum()
         outside = (low < self._frame[0]).any() or (high > self._frame[1]).any()
         return int(covered + 100 * clashes + 50 * outside)

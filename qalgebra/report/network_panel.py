@@ -80,12 +80,14 @@ class NetworkPanel:
     def _frame(self) -> Indices:
         """Show everything, or close in on a plan that would be lost. Returns the nodes in view."""
         points, focus = self._points, self._points[self._focus]
-        shape = self._axes.bbox.size / self._axes.bbox.size.max()
+        shape = np.array(self._axes.bbox.size) / max(self._axes.bbox.size)
         low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-        middle, width = (low + high) / 2, 1.2 * ((high - low) / shape).max() or 1.0
+        middle, width = (low + high) / 2, 1.14 * ((high - low) / shape).max() or 1.0
         close = 1.7 * (np.ptp(focus, axis=0) / shape).max()
         if 0 < close < width * (0.7 if len(points) > MOST_NAMED else 0.3):
-            middle, width = (focus.min(axis=0) + focus.max(axis=0)) / 2, close
+            leeway = np.maximum(1.14 * (high - low) - close * shape, 0) / 2
+            wanted = (focus.min(axis=0) + focus.max(axis=0)) / 2
+            middle, width = np.clip(wanted, middle - leeway, middle + leeway), close
         low, high = middle - width * shape / 2, middle + width * shape / 2
         self._axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         return np.flatnonzero(((low <= points) & (points <= high)).all(axis=1)).astype(np.int32)
@@ -102,11 +104,12 @@ class NetworkPanel:
         bowed = self._bends != 0
         weight = float(np.clip(12 / np.sqrt(nodes_seen), 0.15, 1))
         dense = drawn.sum() > MOST_AS_VECTORS
-        for lines in (segments[drawn & ~bowed], map(self._curve, np.flatnonzero(drawn & bowed))):
-            self._axes.add_collection(
-                LineCollection(list(lines), color="#c6ccd4", lw=weight, rasterized=dense, zorder=1),
-                autolim=False,
-            )
+        lines = [
+            *segments[drawn & ~bowed],
+            *map(self._curve, np.flatnonzero(drawn & bowed).tolist()),
+        ]
+        links = LineCollection(lines, color="#c6ccd4", lw=weight, rasterized=dense, zorder=1)
+        self._axes.add_collection(links, autolim=False)
         dots = {"ms": 4.5 * weight, "mew": 0, "color": "#98a1ad", "rasterized": dense}
         self._axes.plot(*self._points.T, "o", zorder=2, **dots)
 
@@ -152,10 +155,10 @@ class NetworkPanel:
         variants = {p for b in self._branches for p in zip(b.links, b.variants, strict=False)}
         for link, variant in sorted(variants):
             middle = self._curve(link)[len(_ALONG) // 2]
-            style = {"size": 7.5, "gap": 4, "needed": True, "style": "italic"}
+            style = {"size": 7.5, "gap": 2, "needed": True, "style": "italic"}
             labeller.label(middle, shortened(variant), color=INK, **style)
         for node in others:
-            style = {"size": 7 if len(seen) > 20 else 8.5, "gap": 4, "needed": False}
+            style = {"size": 7 if len(seen) > 20 else 8.5, "gap": 4.5, "needed": False}
             labeller.label(self._points[node], self._name(node), color=FAINT, **style)
 
     def _name(self, node: int) -> str:

@@ -25,14 +25,16 @@ class Placement(NamedTuple):
 def place_nodes(network: Network, focus: Sequence[int]) -> Placement:
     """By the network's coordinates if most nodes have some; `focus` is always drawn."""
     given = network.positions
-    known = np.zeros(0, np.bool_) if given is None else ~np.isnan(given).any(axis=1)
-    if given is None or 2 * known.sum() < len(known) or not np.ptp(given[known], axis=0).any():
+    if given is None:
+        return _laid_out(network, focus)
+    known = given[~np.isnan(given[:, 0])]
+    if 2 * len(known) < len(given) or not np.ptp(known, axis=0).any():
         return _laid_out(network, focus)
     points = _projected(given) if network.geographic else np.array(given)
     points -= np.nanmin(points, axis=0)
     points /= np.nanmax(points) or 1
     _fill_in(points, network.ends[network.usable], focus)
-    missing = len(known) - known.sum()
+    missing = len(given) - len(known)
     return Placement(points, f"{counted(missing, 'node')} without coordinates" if missing else "")
 
 

@@ -33,7 +33,8 @@ def _front_title(front: Front) -> str:
 
 def draw(front: Front, network: Network, chosen: int | None) -> Figure:
     """`chosen` is the number of the plan to draw, from 1; None for an empty front."""
-    figure = Figure(INCHES, facecolor="white", layout="none")
+    figure = Figure(INCHES, facecolor="white")
+    figure.set_layout_engine("none")
     left = figure.add_axes((0.075, 0.15, 0.31, 0.7), facecolor="white")
     right = figure.add_axes((0.42, 0.11, 0.445, 0.74), facecolor="white")
     terminals = shortened(", ".join(map(shortened, front.terminals)), 60)

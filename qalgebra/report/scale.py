@@ -24,6 +24,7 @@ class Scale:
         )
         ordinary = set(positive if self._logarithmic else finite)
         self._least, self._most = min(ordinary, default=0.0), max(ordinary, default=0.0)
+        self._whole = all(value % 1 == 0 for value in ordinary)
         others = sorted(set(values) - ordinary)
         below = [value for value in others if value != math.inf]
         self._apart = {value: (rank - len(below)) * _APART for rank, value in enumerate(below)}
@@ -55,13 +56,14 @@ class Scale:
         else:
             # The locator takes a very small span for none.
             unit = 10.0 ** math.floor(math.log10(max(abs(least), abs(most))))
-            steps = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(least / unit, most / unit)
+            steps = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(least / unit, most / unit)
             values = [float(step) * unit for step in steps]
-        return {
-            place: f"{value:.13g}"
-            for value in values
-            if -_MARGIN <= (place := self.place(value)) <= 1 + _MARGIN
-        }
+            if self._whole and most - least <= 8:
+                values = [least + step for step in range(int(most - least) + 1)]
+        ticks = {self.place(value): f"{value:.13g}" for value in values}
+        if self._logarithmic and not 1e-3 <= least < most <= 1e4:
+            ticks = {self.place(value): f"{value:.0e}" for value in values}
+        return {place: text for place, text in ticks.items() if -_MARGIN <= place <= 1 + _MARGIN}
 
 
 def _label(value: float) -> str:

@@ -1,0 +1,1 @@
+"""Checking the fidelities of a result by simulating its plans in Stim."""
