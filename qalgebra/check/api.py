@@ -7,7 +7,6 @@ from typing import Any
 
 import attrs
 
-from qalgebra.algebra.components import Scheme
 from qalgebra.algebra.interfaces import Algebra, TreeAlgebra
 from qalgebra.check.audit import Audit
 from qalgebra.check.certificate import Certificate
@@ -58,22 +57,22 @@ def validate(
     """Prove, test or refute each law of the algebras named, or of every algebra.
 
     An algebra's class or instance may stand for its name, and `state` adds the fidelity of a
-    target state. With no `terminals`, a tree algebra is proved for any number if it can be, and
-    otherwise checked for two to five. The report has `ok` and `to_dict()`, and prints readably.
+    target state. With no `terminals`, a tree algebra is proved for any number if it can be, else
+    for two to five, or else tested for three. The report has `ok` and `to_dict()`, and prints.
     """
     if terminals is not None and not (isinstance(terminals, numbers.Integral) and terminals >= 2):
         raise InputError(
             f"The number of terminals is {terminals!r}. Give a whole number from 2 up."
         )
     found = catalogue(plugin)
-    if problems := found.problems[len(installed().problems) :]:
-        raise PluginError("\n".join(map(str, problems)))
     subjects: list[Subject] = []
     if names is not None:
         subjects = (
             [*names] if isinstance(names, Iterable) and not isinstance(names, str) else [names]
         )
     if not subjects and state is None:
+        if problems := found.problems[len(installed().problems) :]:
+            raise PluginError("\n".join(map(str, problems)))
         subjects = list(found.all(Algebra))
     found = Catalogue(dict(found.entries))
     algebras = {algebra.name: algebra for algebra in [_enrol(found, s) for s in subjects]}
@@ -126,8 +125,8 @@ def _fidelity_of(found: Catalogue, spec: str | os.PathLike[str], terminals: int)
     if isinstance(fidelity, TreeAlgebra):
         found.entries[fidelity.group, fidelity.name] = Entry(fidelity, found.plugin_of(state))
         return fidelity
-    fields = (scheme.branch[fidelity] for scheme in found.all(Scheme) if fidelity in scheme.branch)
-    return found.find(Algebra, fidelity) or found.get(Algebra, next(fields, fidelity))
+    reader: Any = state
+    return found.find(Algebra, fidelity) or Resolver(found).field(fidelity, reader).algebra
 
 
 def _report(found: Catalogue, algebra: Algebra, counts: Sequence[int]) -> AlgebraReport:
@@ -136,7 +135,7 @@ def _report(found: Catalogue, algebra: Algebra, counts: Sequence[int]) -> Algebr
 
     first = report_for(counts[0])
     narrow = [law for law, f in first.laws.items() if f.scope not in (None, ANY_NUMBER)]
-    if first.refuted or not narrow or len(counts) == 1:
+    if first.refuted or len(counts) == 1 or {first.laws[law].verdict for law in narrow} != {PROVED}:
         return first
     reports = [first, *map(report_for, counts[1:])]
     if refuted := [report for report in reports if report.refuted]:

@@ -66,12 +66,14 @@ def establish(
         reached.scene.demands = [(fact, "")]
         return prover.proves([reached.scene])
 
+    prover.renew()
     domain = None
     while True:
         if any(lows[-1].least > highs[-1].most for lows, highs in ladders):
             return None
         ranges = (Range(a[-1].low, b[-1].high, low_open=a[-1].low_open) for a, b in ladders)
         if domain == (domain := Domain(tuple(ranges), invariant)):
+            prover.renew()
             return domain
         for reached in steps(domain):
             for part, sides in zip(reached.signature, ladders, strict=True):

@@ -27,7 +27,8 @@ from qalgebra.expression.methods import PathMethods
 from qalgebra.expression.nodes import TRUE, const, variables
 
 _SHORT, _LONG = (0, 1, 2, 3), range(4, 17)
-_SHORT_PAIRS, _LONG_PAIRS = ((1, 1), (1, 2), (2, 1), (2, 2)), ((3, 4), (6, 5), (2, 8), (9, 10))
+_SHORT_PAIRS = ((1, 1), (1, 2), (2, 1), (2, 2))
+_LONG_PAIRS = ((3, 1), (1, 3), (3, 4), (6, 1), (1, 6), (6, 5), (16, 1))
 _IDENTITIES = {"add": 0.0, "mul": 1.0, "min": math.inf, "max": -math.inf}
 _REPAIRS_TRIED = 4
 
@@ -114,6 +115,7 @@ class PathCheck:
             repair = standing
         elif repair is None and not ranks_one(order) and laws["isotone"].verdict != REFUTED:
             laws["part-by-part"] = standing
+        self.judge.prover.renew()
         meets = ranks_one(order) or (standing.verdict == PROVED and self._meets(order))
         return Assessment(laws, order, repair, meets, self._separable())
 

@@ -26,7 +26,7 @@ def _rounder(value: float, allowed: Range) -> Iterator[float]:
     """Values to try in place of `value`, roundest first."""
     default = [] if allowed.default is None else [float(allowed.default)]
     shorter = [float(f"{value:.{digits}g}") for digits in range(1, 16)]
-    for candidate in dict.fromkeys([*default, *ROUND, *ends(allowed), *shorter]):
+    for candidate in dict.fromkeys([*default, *ROUND, 100.0, 1000.0, *ends(allowed), *shorter]):
         if candidate == value:
             return
         if candidate in allowed:

@@ -11,10 +11,7 @@ from qalgebra.check.wording import UNDEFINED
 
 _CURES = {
     "monotone": "Check the signs in extend() and the direction in `better`: no step may help.",
-    "isotone": (
-        "Keep each quantity that decides the future as its own part of the signature, with more "
-        "always better or always worse, and combine them in weight()."
-    ),
+    "isotone": ("Try a signature whose parts are each isotone, and combine them only in weight()."),
     "label-isotone": "Check the signs in extend() and weight(), and the direction in `better`.",
     "respects-dominance": "Check the signs in contract() and the direction in `better`.",
     "no-nan": "Treat that case apart, or narrow the ranges of what it reads.",

@@ -39,10 +39,10 @@ def _spread(allowed: Range, decades: float, chances: Column) -> Column:
     if has_low and has_high:
         near = np.minimum(size, 1) * even
         share = np.where(side < 1 / 3, near, np.where(side < 2 / 3, 1 - near, even))
-        return low + (high - low) * share
+        return np.asarray(low + (high - low) * share)
     if has_low or has_high:
         return np.asarray(low + size if has_low else high - size)
-    return np.where(side < 0.5, -size, size)
+    return np.asarray(np.where(side < 0.5, -size, size))
 
 
 def draw(

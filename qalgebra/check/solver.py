@@ -1,13 +1,14 @@
 """The one place where Z3 runs."""
 
 import math
+import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from qalgebra.check.arithmetic import Number
 
 # Work is limited in Z3's own steps, so that load changes no verdict. The clock is a last resort.
-_LAST_RESORT_MS = 5_000
+_LAST_RESORT_SECONDS = 10
 
 
 class Answer(NamedTuple):
@@ -22,10 +23,12 @@ def solve(text: str, method: str, steps: int, variables: Mapping[str, Number]) -
     # In a shared context, earlier problems would sway the course of later ones.
     context = z3.Context()
     solver = z3.Tactic(method, context).solver()
-    solver.set(rlimit=steps, timeout=_LAST_RESORT_MS)
+    # Z3 would answer Ctrl-C with "unknown", and that answer would be kept.
+    solver.set(rlimit=steps, timeout=1000 * _LAST_RESORT_SECONDS, ctrl_c=False)
     solver.from_string(text)
+    started = time.monotonic()
     outcome = str(solver.check())
-    if outcome == "unknown" and "timeout" in solver.reason_unknown():
+    if outcome == "unknown" and time.monotonic() - started > 0.9 * _LAST_RESORT_SECONDS:
         outcome = "late"
     if outcome != "sat":
         return Answer(outcome, {})

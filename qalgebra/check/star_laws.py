@@ -125,6 +125,7 @@ class StarCheck:
             for setting in self._inductive():
                 if self.judge.prover.proves(self._order_cases(setting, order)):
                     return order, setting
+        self.judge.prover.renew()
         return None
 
     def _commuting(self, setting: Setting) -> Iterator[Scene]:
@@ -140,7 +141,8 @@ class StarCheck:
     def _label_isotone_proofs(self) -> Iterator[Proof]:
         for setting in self._inductive():
             if self._order and self._order[1] == setting:
-                yield scope_of(setting.methods), self._order_cases(setting, self._order[0])
+                # The proof of the order has shown that a better branch keeps a star ahead.
+                yield scope_of(setting.methods), ()
             elif not setting.in_turn:
                 # If branches commute, any one of them may be taken for the last.
                 each = itertools.product(setting.stages, self.methods.fields)

@@ -1,0 +1,30 @@
+"""`qalgebra new-plugin`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def new_plugin(
+    folder: Annotated[
+        Path,
+        typer.Argument(metavar="FOLDER", help="A new or empty folder, which names the plugin."),
+    ],
+) -> None:
+    """Write an installable plugin, with a working metric and a test."""
+    from qalgebra.scaffold.package import write_plugin
+
+    names = write_plugin(folder)
+    where = shlex.quote(str(folder) if folder.is_absolute() else f"./{folder}")
+    print(
+        f"Wrote a plugin with the metric {names.metric!r}, in {folder / names.module}.py. Next:\n"
+        f"  pip install --editable {where}\n"
+        f"  qalgebra validate {names.metric}\n"
+        f"  pytest {where}"
+    )
+
+
+def register(app: typer.Typer) -> None:
+    app.command("new-plugin")(new_plugin)

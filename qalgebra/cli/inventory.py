@@ -1,0 +1,101 @@
+"""What the plugins supply, as `qalgebra list` shows it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from qalgebra.algebra.components import LinkVariants, Scheme, State
+from qalgebra.algebra.interfaces import Algebra, Component, SteinerAlgebra
+from qalgebra.errors import PluginError
+from qalgebra.network.format import Format
+from qalgebra.network.formats.choice import BUILT_IN
+from qalgebra.plans import jsonable
+from qalgebra.registry.catalogue import Catalogue
+from qalgebra.registry.resolver import Resolver
+from qalgebra.report.tables import print_table, printable
+
+Row = dict[str, Any]
+
+_TRACED_FOR_TERMINALS = 3
+_COLUMNS = {
+    "algebras": ("kind", "plugin", "better", "compiles", "inputs"),
+    "schemes": ("shape", "plugin", "summary"),
+    "states": ("plugin", "summary"),
+    "link_variants": ("plugin", "summary"),
+    "formats": ("plugin", "suffixes"),
+}
+
+
+def _row(found: Catalogue, component: Component, **more: Any) -> Row:
+    summary = (type(component).__doc__ or "").strip().partition("\n")[0]
+    return {
+        "name": component.name,
+        "plugin": found.plugin_of(component),
+        "summary": summary,
+        **more,
+    }
+
+
+def _inputs(component: Component) -> list[str]:
+    owners = ("link", "node", "path", "branch")
+    return [f"{owner}.{name}" for owner in owners for name in getattr(component, owner, {})]
+
+
+def _why_not_compiled(found: Catalogue, algebra: Algebra) -> str | None:
+    try:
+        for method in Resolver(found, None, _TRACED_FOR_TERMINALS).methods(algebra).all():
+            if method.why_untraced:
+                return f"{method.title} cannot be traced: {method.why_untraced}."
+    except PluginError as error:
+        return str(error)
+    return None
+
+
+def _algebra(found: Catalogue, algebra: Algebra) -> Row:
+    why_not = _why_not_compiled(found, algebra)
+    return _row(
+        found,
+        algebra,
+        kind=algebra.kind,
+        steiner=isinstance(algebra, SteinerAlgebra),
+        better=algebra.better,
+        inputs=_inputs(algebra),
+        compiles=why_not is None,
+        why_not=why_not,
+    )
+
+
+def inventory(found: Catalogue) -> dict[str, list[Row]]:
+    """What `qalgebra list --json` prints."""
+    return {
+        "algebras": [_algebra(found, algebra) for algebra in found.all(Algebra)],
+        "schemes": [
+            _row(found, s, shape=s.shape, states=jsonable(s.states)) for s in found.all(Scheme)
+        ],
+        "states": [_row(found, state, suffix=state.suffix) for state in found.all(State)],
+        "link_variants": [_row(found, v, inputs=_inputs(v)) for v in found.all(LinkVariants)],
+        "formats": [
+            *(_row(found, f, suffixes=jsonable(f.suffixes), plugin="qalgebra") for f in BUILT_IN),
+            *(_row(found, f, suffixes=jsonable(f.suffixes)) for f in found.all(Format)),
+        ],
+        "problems": [{"plugin": p.plugin, "message": p.message} for p in found.problems],
+    }
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return printable(", ".join(map(str, value)) if isinstance(value, list | tuple) else value)
+
+
+def print_inventory(listed: Mapping[str, list[Row]]) -> None:
+    for group, columns in _COLUMNS.items():
+        if rows := listed[group]:
+            heading = group.removesuffix("s").replace("_", " ")
+            print_table(
+                [heading, *columns], ([_cell(r[c]) for c in ("name", *columns)] for r in rows)
+            )
+            for why_not in filter(None, (row.get("why_not") for row in rows)):
+                print(printable(why_not))
+            print()
+    for problem in listed["problems"]:
+        print(printable(f"Plugin {problem['plugin']!r}: {problem['message']}"))

@@ -1,0 +1,32 @@
+"""Each tutorial's files are written, its commands run, and their output held to the page."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+DOCS = Path(__file__).parents[2] / "docs"
+FILE = re.compile(r"^`([\w.]+)`:\n\n```\w+\n(.*?)^```", re.DOTALL | re.MULTILINE)
+COMMAND = re.compile(r"^```console\n\$ ([^\n]*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", ["tutorial-metric.md", "tutorial-scheme.md"])
+def test_the_page_is_true(cli, monkeypatch, tmp_path, page):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    files, commands = FILE.findall(text), COMMAND.findall(text)
+    assert 2 * (len(files) + len(commands)) == text.count("```") > 0
+    monkeypatch.chdir(tmp_path)
+    for name, content in files:
+        Path(name).write_text(content, encoding="utf-8")
+    for command, shown in commands:
+        program, *arguments = shlex.split(command)
+        if program == "qalgebra":
+            code, printed, _ = cli(*arguments)
+            assert code == ("refuted" in shown), command
+        else:
+            printed = subprocess.check_output([sys.executable, *arguments], text=True)
+        for line in shown.splitlines():
+            assert " ".join(line.split()) in " ".join(printed.split()), command

@@ -1,0 +1,68 @@
+"""A plugin that misbehaves is named, with its method."""
+
+import itertools
+import math
+import random
+
+import pytest
+
+import qalgebra as qa
+from tests.check import lawful
+from tests.check.asking import variant
+
+
+def counting():
+    calls = itertools.count()
+    return lambda self, loss, step: loss + next(calls)
+
+
+def accumulating(self, loss, step):
+    self.total = getattr(self, "total", 0.0) + step.link.loss_db
+    return self.total
+
+
+def remembering_the_best(self, loss, step):
+    self.best = max(getattr(self, "best", 0.0), float(step.link.loss_db))
+    return loss + self.best
+
+
+FAULTS = {
+    "raises": (lambda *_: {}["missing"], "raised KeyError"),
+    "raises at zero": (lambda _, x, s: x + abs(math.log(s.link.loss_db)), "given .*loss_db 0"),
+    "wrong shape": (lambda _, x, step: (x, x), "returned a tuple of 2 numbers"),
+    "no result": (lambda *_: None, "returned NoneType"),
+    "undeclared": (lambda _, x, step: x + step.link.colour, "does not declare"),
+    "counts calls": (counting(), "hidden state"),
+    "accumulates": (accumulating, "hidden state"),
+    "remembers": (remembering_the_best, "hidden state"),
+    "random": (lambda _, x, step: x + random.random(), "hidden state"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_message_names_the_plugin_and_the_method(fault):
+    extend, cause = FAULTS[fault]
+    with pytest.raises(qa.PluginError, match=rf"Plugin 'Loss': loss-variant.extend\(\) .*{cause}"):
+        qa.validate("loss-variant", plugin=variant(lawful.Loss, extend=extend))
+
+
+def test_a_step_that_is_not_allowed_is_never_taken():
+    guarded = variant(
+        lawful.Surprise,
+        allows=lambda _, step: step.link.probability > 0,
+        extend=lambda _, total, step: total - math.log(step.link.probability),
+    )
+    assert qa.validate(guarded).ok
+
+
+def test_a_cache_of_results_is_no_hidden_state():
+    costs = {}
+    caching = variant(
+        lawful.Loss, extend=lambda _, x, s: x + costs.setdefault(s.link.loss_db, 2 * s.link.loss_db)
+    )
+    assert qa.validate(caching).ok
+
+
+def test_a_fault_in_a_steiner_algebra_is_named_where_it_is():
+    with pytest.raises(qa.PluginError, match=r"depth-variant.carry\(\) raised ZeroDivisionError"):
+        qa.validate(variant(lawful.Depth, carry=lambda *_: 1 / 0))
