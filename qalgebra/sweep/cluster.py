@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from importlib import metadata
 from typing import Any
 
-from qalgebra.errors import InputError, QalgebraError
+from qalgebra.errors import InputError, PluginError, QalgebraError
 from qalgebra.registry.catalogue import DISTRIBUTION
 from qalgebra.sweep.installation import check_same, installation
 from qalgebra.sweep.job import Job
@@ -149,6 +149,11 @@ def _run(job: Job, dealer: Dealer, client: Any) -> Iterator[tuple[Trial, Outcome
             address, outcome = future.result()
         except KilledWorker:
             return None, failure("Several Dask workers died while they had this trial.")
+        except ImportError as error:
+            raise PluginError(
+                f"A Dask worker that joined later lacks something: {error}. Install qalgebra and "
+                "the plugins there, and run the command again."
+            ) from None
         if isinstance(outcome, QalgebraError):
             raise outcome
         return address, outcome

@@ -1,11 +1,13 @@
 """A study with every file read: all that a worker on another machine needs."""
 
 import functools
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
 
+from qalgebra.errors import QalgebraWarning
 from qalgebra.network.generators import generate
 from qalgebra.network.graph import Network
 from qalgebra.registry.catalogue import Catalogue, installed
@@ -63,9 +65,11 @@ class Job:
 
 
 def catalogue_with(files: Iterable[PluginFile]) -> Catalogue:
+    """Its problems are those of the files alone, and are the caller's to report."""
     extended = Catalogue(dict(installed().entries))
-    for file in files:
-        extended.add(file.name, functools.partial(import_file, file.path, file.source))
+    with warnings.catch_warnings(action="ignore", category=QalgebraWarning):
+        for file in files:
+            extended.add(file.name, functools.partial(import_file, file.path, file.source))
     return extended
 
 

@@ -1,6 +1,7 @@
 """A summary as one picture, with a panel for each quantity."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from qalgebra.files import replacing
-from qalgebra.report.tables import printable
+from qalgebra.report.lettering import shortened
 from qalgebra.sweep.summary import CPU_SECONDS, FRONT_SIZE, RATIO, Row, Summary
 from qalgebra.sweep.tables import setting_text
 
 MOST_SERIES = 20
 MOST_BOXES = 60
+LONGEST_LABEL = 48
 LOG_SPAN = 30
 PANEL_INCHES = (5.0, 3.0)
 _STYLE: Any = {"text.usetex": False, "axes.axisbelow": True}
@@ -23,7 +25,7 @@ _STYLE: Any = {"text.usetex": False, "axes.axisbelow": True}
 
 def _plain(text: str) -> str:
     """Between two dollar signs, matplotlib would read mathematics."""
-    return printable(text).replace("$", r"\$")
+    return shortened(text, LONGEST_LABEL).replace("$", r"\$")
 
 
 def _positions(values: list[Any]) -> tuple[list[float], str] | None:
@@ -42,7 +44,7 @@ def _label(summary: Summary, row: Row, axes: Sequence[str]) -> list[str]:
     """What tells the row's point from the others."""
     named = len({other.point.name for other in summary.rows}) > 1 or not summary.axes
     values = (f"{axis} = {setting_text(row.point.settings[axis])}" for axis in axes)
-    return [_plain(part[:60]) for part in (*[row.point.name] * named, *values)]
+    return [_plain(part) for part in (*[row.point.name] * named, *values)]
 
 
 def _colour(number: int) -> str:
@@ -145,7 +147,9 @@ def write_plots(summary: Summary, path: Path) -> None:
     layout = _layout(summary)
     lines = math.ceil(len(summary.quantities) / 2)
     width, height = PANEL_INCHES
-    with rc_context(_STYLE):
+    with rc_context(_STYLE), warnings.catch_warnings():
+        # matplotlib would warn for each letter that its font lacks, and draws a box for it.
+        warnings.filterwarnings("ignore", "Glyph")
         figure = Figure((2 * width, lines * height + 1), layout="constrained")
         for number, quantity in enumerate(summary.quantities, 1):
             panel = figure.add_subplot(lines, 2, number)

@@ -29,12 +29,12 @@ T = TypeVar("T")
 Settings = Mapping[str, Any]
 
 
-def prepare(study: Study, more_plugins: Iterable[Path]) -> tuple[Job, list[str]]:
+def prepare(study: Study, more_plugins: Iterable[PluginFile]) -> tuple[Job, list[str]]:
     """The job, and the caveats that go with its results."""
     here = installation()
     with blaming("plugins"):
-        paths = [*map(_existing, study.plugins)]
-    files = _plugin_files([*paths, *more_plugins])
+        own_plugins = [plugin_file(_existing(path)) for path in study.plugins]
+    files = list({file.path: file for file in (*own_plugins, *more_plugins)}.values())
     preparer = _Preparer(study, files)
     points = [preparer.point(case) for case in study.cases]
     preparer.warn_of_idle_hardware()
@@ -61,9 +61,8 @@ def _existing(path: Path) -> Path:
     )
 
 
-def _plugin_files(paths: Iterable[Path]) -> list[PluginFile]:
-    once = {os.path.realpath(path): path for path in paths}
-    return [PluginFile(path.name, real, read_plugin_file(path)) for real, path in once.items()]
+def plugin_file(path: Path) -> PluginFile:
+    return PluginFile(path.name, os.path.realpath(path), read_plugin_file(path))
 
 
 def _trying(
@@ -104,7 +103,7 @@ class _Preparer:
         self.study = study
         self.catalogue = jobs.catalogue_with(files)
         if self.catalogue.problems:
-            raise PluginError(f"plugins: {self.catalogue.problems[0]}")
+            raise PluginError(str(self.catalogue.problems[0]))
         self.networks: dict[str, Network] = {}
         self.notes: dict[str, None] = {}
         self.searches: set[tuple[str, str]] = set()

@@ -1,20 +1,20 @@
 """A whole sweep: check the study, run what is missing, and summarise."""
 
-import importlib.util
 import sys
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from qalgebra.errors import warn
+from qalgebra.errors import InputError, warn
 from qalgebra.network.text import counted, naming
+from qalgebra.report.destinations import require_extra
 from qalgebra.report.tables import print_lines, printable
 from qalgebra.sweep.cluster import connected, run_on_cluster
 from qalgebra.sweep.job import Job
 from qalgebra.sweep.ledger import Ledger, ledger_in
 from qalgebra.sweep.local import run_locally, usable_cores
-from qalgebra.sweep.preparing import prepare
+from qalgebra.sweep.preparing import plugin_file, prepare
 from qalgebra.sweep.progress import showing_progress
 from qalgebra.sweep.records import record_of
 from qalgebra.sweep.study import Study, read_study
@@ -36,8 +36,9 @@ def sweep(
 ) -> bool:
     """Whether any trial succeeded."""
     study = read_study(path)
+    more_plugins = [*map(plugin_file, plugins)]
     with naming(path):
-        job, caveats = prepare(study, plugins)
+        job, caveats = prepare(study, more_plugins)
     point_of = {trial.key: trial.point for trial in trials_of(study, job)}
     with ledger_in(folder) as ledger:
         if retry:
@@ -87,9 +88,11 @@ def _run_missing(
 def _write(summary: Summary, folder: Path) -> list[Path]:
     table, picture = folder / SUMMARY_CSV, folder / SUMMARY_PLOTS
     write_csv(summary, table)
-    if importlib.util.find_spec("matplotlib") is None:
-        stale = f" {picture} is from an earlier run." if picture.exists() else ""
-        warn(f'Plots need matplotlib. In a clone of qalgebra, run: pip install ".[plot]"{stale}')
+    try:
+        require_extra("matplotlib", "plot", "Plotting")
+    except InputError as missing:
+        stale = f"\n{picture} is from an earlier run." if picture.exists() else ""
+        warn(f"{missing}{stale}")
         return [table]
     from qalgebra.sweep.plots import write_plots
 

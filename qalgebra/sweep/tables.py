@@ -1,12 +1,14 @@
 """A summary as tables on the terminal, and as CSV."""
 
 import csv
+import io
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from qalgebra.files import replacing
+from qalgebra.report.destinations import write_text
+from qalgebra.report.spreadsheet import _text as cell
 from qalgebra.report.tables import print_table, printable
 from qalgebra.sweep.records import FAILED, OK, STATUSES, TIMED_OUT
 from qalgebra.sweep.summary import BEST, CPU_SECONDS, FRONT_SIZE, RATIO, Row, Summary
@@ -14,13 +16,17 @@ from qalgebra.sweep.summary import BEST, CPU_SECONDS, FRONT_SIZE, RATIO, Row, Su
 _COUNTS = {"ok": OK, "failed": FAILED, "timed_out": TIMED_OUT} | {
     name: name for name in ("feasible", "inexact")
 }
-_STATISTICS = ("samples", "mean", "min", "q1", "median", "q3", "max")
+_FIGURES = ("samples", "mean", "min", "q1", "median", "q3", "max")
 
 
 def setting_text(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(setting_text, value))}]"
-    return json.dumps(value, default=str) if isinstance(value, bool | dict) else str(value)
+    return (
+        json.dumps(value, default=str, ensure_ascii=False)
+        if isinstance(value, bool | dict)
+        else str(value)
+    )
 
 
 def _labels(summary: Summary, row: Row) -> list[str]:
@@ -78,12 +84,16 @@ def print_summary(summary: Summary) -> None:
 
 def write_csv(summary: Summary, path: Path) -> None:
     """One row for each point, scheme and quantity."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        sheet = csv.writer(file)
-        sheet.writerow(["network", *summary.axes, "scheme", *_COUNTS, "quantity", *_STATISTICS])
-        for row in summary.rows:
-            counts = [row.counts[name] for name in _COUNTS.values()]
-            for quantity in summary.quantities:
-                empty = [0, *[""] * (len(_STATISTICS) - 1)]
-                figures = row.spreads.get(quantity, empty)
-                sheet.writerow([*_labels(summary, row), *counts, quantity, *figures])
+    text = io.StringIO()
+    sheet = csv.writer(text, lineterminator="\n")
+    sheet.writerow(map(cell, ["network", *summary.axes, "scheme", *_COUNTS, "quantity", *_FIGURES]))
+    for row in summary.rows:
+        settings = (row.point.settings[axis] for axis in summary.axes)
+        # A negative number is no formula, and must stay a number.
+        axes = [v if type(v) in (int, float) else cell(setting_text(v)) for v in settings]
+        start = [cell(row.point.name), *axes, cell(row.scheme)]
+        counts = [row.counts[name] for name in _COUNTS.values()]
+        for quantity in summary.quantities:
+            figures = row.spreads.get(quantity, [0, *[""] * (len(_FIGURES) - 1)])
+            sheet.writerow([*start, *counts, cell(quantity), *figures])
+    write_text(path, text.getvalue())

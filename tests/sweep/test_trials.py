@@ -1,0 +1,150 @@
+import shutil
+
+import numpy as np
+import pytest
+
+import qalgebra as qa
+from qalgebra.sweep import job as jobs
+from qalgebra.sweep.running import Runner
+from qalgebra.sweep.trials import Dealer
+from tests.sweep.support import GENERATED, LONG_STUDY, install_plugin, planned, values_in_process
+
+OF_FILES = """
+trials = 2
+schemes = ["moody"]
+plugins = ["moody.py"]
+terminals = ["Alfa", "São Brás", "Den Hoek"]
+state = "psi.npy"
+[[networks]]
+source = "links.csv"
+nodes = "nodes.csv"
+hardware = "lab.toml"
+"""
+
+
+@pytest.fixture
+def of_files(study, tmp_path, data):
+    shutil.copy(data / "inputs" / "clean.csv", tmp_path / "links.csv")
+    shutil.copy(data / "inputs" / "nodes-of-clean.csv", tmp_path / "nodes.csv")
+    study('base = "base.toml"', "lab.toml")
+    study("merge_probability = 0.5", "base.toml")
+    np.save(tmp_path / "psi.npy", np.array([0, 1, 1, 0, 1, 0, 0, 0]) / np.sqrt(3))
+    return study(OF_FILES)
+
+
+def keys(path):
+    return {trial.key for trial in planned(path)[1]}
+
+
+def edit(path, old, new):
+    assert old.encode() in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(old.encode(), new.encode()))
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("links.csv", "0.995", "0.996"),
+        ("nodes.csv", "0.95", "0.96"),
+        ("base.toml", "0.5", "0.6"),
+        ("moody.py", "HERE =", "# a comment\nHERE ="),
+        ("study.toml", "trials", "seed = 1\ntrials"),
+        ("study.toml", "trials", "min_fidelity = 0.6\ntrials"),
+        ("study.toml", '["moody"]', '["moody", "star"]'),
+    ],
+)
+def test_whatever_decides_a_trial_changes_its_key(of_files, name, old, new):
+    before = keys(of_files)
+    edit(of_files.with_name(name), old, new)
+    assert not before & keys(of_files)
+
+
+def test_a_state_file_changes_the_key(of_files):
+    before = keys(of_files)
+    np.save(of_files.with_name("psi.npy"), np.eye(8)[0])
+    assert not before & keys(of_files)
+
+
+def test_an_installed_plugin_changes_the_key(of_files, site):
+    install_plugin(site, "lab_plugin", "# one")
+    before = keys(of_files)
+    install_plugin(site, "lab_plugin", "# two")
+    assert not before & keys(of_files)
+
+
+def test_keys_outlast_a_move_a_comment_and_a_larger_study(of_files, tmp_path_factory):
+    before = keys(of_files)
+    moved = shutil.copytree(of_files.parent, tmp_path_factory.mktemp("moved") / "study")
+    edit(moved / "study.toml", "trials = 2", "# more\ntimeout = 5\ntrials = 3")
+    edit(moved / "study.toml", 'state = "psi.npy"', "")
+    edit(moved / "study.toml", '"lab.toml"', '"lab.toml"\n[grid]\nstate = ["w", "psi.npy"]')
+    assert before < keys(moved / "study.toml")
+
+
+def test_a_job_needs_no_file_and_answers_as_route_does(of_files):
+    folder = of_files.parent
+    expected = qa.route(
+        folder / "links.csv",
+        ["Alfa", "São Brás", "Den Hoek"],
+        nodes=folder / "nodes.csv",
+        hardware=folder / "lab.toml",
+        state=folder / "psi.npy",
+    )
+    job, trials = planned(of_files)
+    for path in folder.iterdir():
+        path.unlink()
+    found = Runner(job).run(trials[0])["schemes"]["moody"]
+    assert found["front"] == [plan.values for plan in expected] != []
+
+
+def test_a_comment_in_a_plugin_changes_no_value(study):
+    path = study(LONG_STUDY.replace("trials = 6", "trials = 2"))
+    before = values_in_process(path)
+    edit(path.with_name("moody.py"), "HERE =", "# a comment\nHERE =")
+    after = values_in_process(path)
+    assert list(after.values()) == list(before.values()) and not after.keys() & before.keys()
+
+
+def test_points_are_paired_and_trials_are_not(study):
+    job, trials = planned(study(LONG_STUDY))
+    runner = Runner(job)
+    drawn = {(t.point, t.number): tuple(runner.run(t)["terminals"]) for t in trials}
+    assert all(drawn[1, number][:3] == drawn[0, number] for number in range(6))
+    assert len(set(drawn.values())) == 12
+    assert len({trial.network_seed for trial in trials}) == 2
+
+
+def test_a_shared_network_is_generated_once(study, monkeypatch):
+    job, trials = planned(study(LONG_STUDY))
+    seeds, generate = [], jobs.generate
+    monkeypatch.setattr(
+        jobs, "generate", lambda *a, **k: seeds.append(k["seed"]) or generate(*a, **k)
+    )
+    runner = Runner(job)
+    assert {runner.run(trial)["status"] for trial in trials} == {"ok"}
+    assert len(seeds) == len(set(seeds)) == 2
+
+
+@pytest.mark.parametrize("workers", [1, 3, 50])
+def test_each_trial_is_dealt_once_with_others_of_its_network(study, workers):
+    job, trials = planned(study(LONG_STUDY))
+    dealer = Dealer(job, trials, len(trials))
+    batches = list(iter(lambda: dealer.batch(workers), []))
+    assert [trial for batch in batches for trial in batch] == trials
+    assert all(len({trial.network_seed for trial in batch}) == 1 for batch in batches)
+    assert len(batches) >= min(workers, len(trials))
+
+
+def test_the_best_of_a_cost_is_its_least(study):
+    top = 'schemes = ["star"]\nterminals = 3\ntrials = 9\nobjectives = ["fidelity", "total-hops"]'
+    answers = [found["star"] for _, found in values_in_process(study(top + GENERATED)).values()]
+    hops = [[plan["total-hops"] for plan in answer["front"]] for answer in answers]
+    assert any(len(set(counts)) > 1 for counts in hops)
+    assert [answer["best"]["total-hops"] for answer in answers] == list(map(min, hops))
+
+
+def test_with_certain_links_the_shortest_star_is_optimal(study):
+    top = 'schemes = ["star", "shortest-star"]\nterminals = 3\ntrials = 10'
+    perfect = "gamma = 1\nprobability = 1\nswap_probability = 1\ntime = 1\ncoherence_time = inf"
+    for _, found in values_in_process(study(top + GENERATED + perfect)).values():
+        assert found["star"]["best"] == found["shortest-star"]["best"] != {}
