@@ -16,13 +16,12 @@ class Tree(qa.Scheme):
     rate = "rate"
     default_state = "ghz"
     states = ("ghz",)
-    caveat = (
-        "eo-approximation is the approximate fidelity of Bugalho et al. (their E/O formula), "
-        "started from the first terminal."
-    )
 
     def details(self, plan: qa.Plan, terminals: Sequence[Hashable]) -> dict[str, float]:
-        """The E/O formula, which lays the errors of every branch to a fork on one terminal."""
+        """The E/O formula of Bugalho et al., started from the first terminal.
+
+        It is approximate, because it lays the errors of every branch to a fork on that terminal.
+        """
         even, odd, phases = 1.0, 0.0, []
         agreeing, differing = [], []
         for fidelity, ends_at_fork in _seen_from_first(plan, terminals):
@@ -34,7 +33,7 @@ class Tree(qa.Scheme):
                 agreeing.append(agree)
                 differing.append(differ)
         diagonal = even * math.prod(agreeing) + odd * math.prod(differing)
-        return {"eo-approximation": (diagonal + math.prod(phases)) / 2}
+        return {"eo-fidelity-approximation": (diagonal + math.prod(phases)) / 2}
 
 
 def _seen_from_first(plan: qa.Plan, terminals: Sequence[Hashable]) -> Iterator[tuple[float, bool]]:

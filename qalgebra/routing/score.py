@@ -15,8 +15,7 @@ from qalgebra.registry.catalogue import catalogue, guarded
 from qalgebra.routing import options
 from qalgebra.routing.question import Question
 from qalgebra.routing.scoring import scored
-from qalgebra.routing.solving import best_coordinated, point_of
-from qalgebra.search.bags import best_of
+from qalgebra.routing.solving import best_coordinated, unbeaten
 from qalgebra.search.sketch import Limb, Sketch
 from qalgebra.search.ways import Route
 
@@ -88,11 +87,8 @@ def proposed(question: Question) -> list[Plan] | None:
         raise PluginError(f"{who} gave a malformed plan. {error}") from None
     plans = _scored(question, sketches)
     feasible = [plan for plan in plans if plan.feasible]
-    if not feasible:
-        return plans
-    points = np.array([point_of(question, plan) for plan in feasible])
-    kept = best_of(points, np.zeros(points.shape[1], np.int32))
-    return [feasible[index] for index in kept] + [plan for plan in plans if not plan.feasible]
+    best = [feasible[index] for index in unbeaten(question, feasible)]
+    return best + [plan for plan in plans if not plan.feasible]
 
 
 def _scored(question: Question, sketches: list[Sketch]) -> list[Plan]:
@@ -106,9 +102,8 @@ def _is_list(value: Any) -> bool:
 
 
 def _is_index(value: Any, count: int) -> bool:
-    return (
-        isinstance(value, numbers.Integral) and type(value) is not bool and 0 <= int(value) < count
-    )
+    is_whole = not isinstance(value, bool) and isinstance(value, numbers.Integral)
+    return is_whole and 0 <= value < count
 
 
 def _as_plan(given: Any) -> Plan:
@@ -121,7 +116,8 @@ def _as_plan(given: Any) -> Plan:
             'A plan is a qa.Plan, or a mapping with a "coordinator" and a list of "branches", '
             f'such as one of a result\'s "solutions"; not {brief(given)}.'
         )
-    return Plan(coordinator, [_as_branch(*pair) for pair in enumerate(branches)])
+    read: Any = [_as_branch(*pair) for pair in enumerate(branches)]
+    return Plan(coordinator, read)
 
 
 def _as_branch(index: int, given: Any) -> Branch:

@@ -1,25 +1,51 @@
 """Choosing the search that a question's shape and link rule call for."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from qalgebra.plans import SAME_POINT, Plan
 from qalgebra.routing.question import Question
 from qalgebra.routing.scoring import scored
+from qalgebra.search.bags import best_of
 from qalgebra.search.budget import Budget, Effort
+from qalgebra.search.exclusive_stars import exclusive_stars
 from qalgebra.search.goal import Goal
 from qalgebra.search.shared import shared_paths, shared_stars
 from qalgebra.search.sketch import Found, Sketch
+from qalgebra.search.sweeps import INDEX
 from qalgebra.search.tree.rooting import merging_junctions, rooted_at
+from qalgebra.search.tree.search import search_trees
 
 
 def solve(question: Question, goal: Goal, links: str, effort: Effort, budget: Budget) -> Found:
-    search = shared_paths if question.shape == "path" else shared_stars
-    if question.shape == "tree" or (links == "exclusive" and question.shape == "star"):
-        raise NotImplementedError
-    return search(goal, question.ways, question.terminals, effort, budget)
+    given = goal, question.ways, question.terminals, effort, budget
+    exclusive = links == "exclusive"
+    if question.shape == "path":
+        return shared_paths(*given)
+    # A tree on three terminals has one junction that merges, so it is a star.
+    if question.shape == "star" or len(question.terminals) == 3:
+        return exclusive_stars(*given) if exclusive else shared_stars(*given)
+    found = search_trees(*given, exclusive=exclusive)
+    if question.measures["rate"] in goal.objectives and not found.gap:
+        return found
+    # The search had no reason, or no time, to look for each tree's fastest coordinator.
+    trees = [best_coordinated(question, tree) for tree in found.sketches]
+    if found.gap and not question.chosen_by:
+        trees = [trees[index] for index in unbeaten(question, scored(question, trees))]
+    return found._replace(sketches=trees)
 
 
-def point_of(question: Question, plan: Plan) -> list[float]:
+def _point_of(question: Question, plan: Plan) -> list[float]:
     """The plan's objectives, made lower-is-better."""
     return [-question.measures[n].directions[0] * plan.values[n] for n in question.objectives]
+
+
+def unbeaten(question: Question, plans: Sequence[Plan]) -> list[int]:
+    """The indices of the plans that no other beats, one for each distinct point."""
+    count = len(question.objectives)
+    points = np.array([_point_of(question, plan) for plan in plans]).reshape(-1, count)
+    return list(best_of(points, np.zeros(count, INDEX)))
 
 
 def best_coordinated(question: Question, tree: Sketch) -> Sketch:
@@ -31,7 +57,7 @@ def best_coordinated(question: Question, tree: Sketch) -> Sketch:
     plans = scored(question, rivals, audit=True)
     best = 0
     for index, plan in enumerate(plans):
-        pairs = zip(point_of(question, plan), point_of(question, plans[best]), strict=True)
+        pairs = zip(_point_of(question, plan), _point_of(question, plans[best]), strict=True)
         if (
             plan.values["rate"] > plans[best].values["rate"] * (1 + SAME_POINT)
             and (plan.feasible or not plans[best].feasible)

@@ -1,0 +1,216 @@
+"""The exact Pareto front of trees."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from qalgebra.plans import SAME_POINT
+from qalgebra.search.budget import Budget
+from qalgebra.search.incumbents import Incumbents
+from qalgebra.search.kernels import subtrees as kernel
+from qalgebra.search.kernels.jit import Array
+from qalgebra.search.kernels.outlook import LEFT, RIGHT, TARGET
+from qalgebra.search.kernels.records import DONE, NONE, OUT_OF_LABELS, Graph, Rivals
+from qalgebra.search.kernels.subtrees import FULL_OUTLOOK, OWN_POINT, UNBOUNDED, Subtrees
+from qalgebra.search.sketch import Limb, Sketch
+from qalgebra.search.sweeps import INDEX, NO_ROWS, Sweeper, run_each
+from qalgebra.search.tree.branches import Branches, Fan, Fans, ideal_branches
+from qalgebra.search.tree.chart import Chart
+from qalgebra.search.tree.program import TreeProgram
+from qalgebra.search.tree.pruning import Pruner, by_target
+from qalgebra.search.ways import Ways
+
+Closed = Callable[[int], frozenset[int]]
+"""The links that a branch may not use, by the set of terminals below it."""
+
+FIRST_ROWS = 4096
+POINTS_AT_ONCE = 1 << 12
+
+
+class ExactTrees:
+    """Dreyfus and Wagner's programme (Networks 1, 195) with a Pareto set in each cell.
+
+    It is exact if the orders on paths and on subtrees are isotone. Paths are compared only with
+    others from the same junction, so no law is needed about moving or fusing junctions.
+
+    For T terminals and n nodes there are about 3^T n merges and 2^T n² carries, each of two sets.
+    Where the orders have meets, all are first tried on one ideal subtree for each cell, and only
+    what then leads to an unbeaten tree is done on real ones.
+    """
+
+    def __init__(
+        self,
+        program: TreeProgram,
+        ways: Ways,
+        graph: Graph,
+        terminals: Sequence[int],
+        budget: Budget,
+        bounds: bool,
+    ) -> None:
+        self.program, self.ways, self.budget = program, ways, budget
+        self.sweeper = Sweeper(program, graph, budget)
+        self.chart = Chart(terminals, self.sweeper.size)
+        has_ideals = program.subtrees.meets and program.labels.meets
+        self.test = UNBOUNDED if not bounds else FULL_OUTLOOK if has_ideals else OWN_POINT
+        self.bounding_points: Array | None = None
+        """Once known: points that between them bound every tree that the incumbents left."""
+        allowed = np.ones(self.sweeper.size, np.bool_)
+        empty = run_each(
+            program.address["junction"], program.subtrees.width, allowed, graph.node_rows
+        )
+        self._sites = np.flatnonzero(allowed)
+        self._seed_cells = np.concatenate([self.chart.first_empty + self._sites, self.chart.leaves])
+        self._seeds = np.concatenate([empty[allowed], program.leaves()])
+
+    def _pruner(self, rivals: Rivals, branches: Array) -> Pruner:
+        pruner = Pruner(self.program, self.chart, self.budget, rivals, branches)
+        pruner.ideals.cells[self._seed_cells] = self._seeds
+        pruner.ideals.filled[self._seed_cells] = True
+        return pruner
+
+    def first_joins(self, rivals: Rivals) -> Array:
+        """Joins that can make every tree that beats `rivals`. Call it once, before `search`."""
+        joins = self._useful_joins(rivals) if self.test == FULL_OUTLOOK else self._all_joins()
+        pairs = np.unique(self._pairs(joins[joins[:, RIGHT] < 0]))
+        self._fans = Fans(self.program, self.sweeper, self.ways, pairs)
+        return joins
+
+    def _all_joins(self) -> Array:
+        chart, budget = self.chart, self.budget
+        filled, linked = budget.zeros(chart.cells, bool), budget.zeros((chart.nodes,) * 2, bool)
+        filled[self._seed_cells] = linked[:] = True
+        batches = [np.zeros((0, 3), INDEX)]
+        for group, kind in chart.families():
+            budget.check()
+            for joins in chart.joins(group, kind, self._sites, filled, linked, chart.nodes**2):
+                filled[joins[:, TARGET]] = True
+                batches.append(by_target(joins, budget))
+        return by_target(np.concatenate(batches), budget)
+
+    def _useful_joins(self, rivals: Rivals) -> Array:
+        chart = self.chart
+        origins = np.union1d(self._sites, chart.terminals)
+        branches, linked = ideal_branches(self.program, self.sweeper, origins)
+        pruner, families = self._pruner(rivals, branches), list(chart.families())
+
+        def joins_into(group: int, kind: int, targets: Array) -> Iterator[Array]:
+            return chart.joins(group, kind, targets, pruner.ideals.filled, linked, pruner.batch)
+
+        for count, family in enumerate(families):
+            self.budget.stage = f"bounding subtrees, {count / len(families):.0%}"
+            pruner.bound(joins_into(*family, self._sites))
+        self.bounding_points = pruner.root_points()
+        for count, family in enumerate(reversed(families)):
+            self.budget.stage = f"ruling subtrees out, {count / len(families):.0%}"
+            if len(targets := pruner.needed(chart.first(*family))):
+                for joins in joins_into(*family, targets):
+                    pruner.admit(joins)
+        return pruner.admitted()
+
+    def _pairs(self, carries: Array) -> Array:
+        size = self.chart.nodes
+        return carries[:, LEFT] % size * size + carries[:, TARGET] % size
+
+    def search(self, joins: Array, closed: Closed, incumbents: Incumbents[Sketch]) -> Array:
+        """Offer `incumbents` every tree of these joins that beats them.
+
+        Returns the joins that a search with more links closed, against the same rivals, needs.
+        """
+        if not (joins[:, RIGHT] < 0).any():
+            return joins[:0]
+        joins, branches = self._with_branches(joins, closed)
+        pruner = self._pruner(incumbents.rivals, branches.ideals)
+        if self.test == FULL_OUTLOOK:
+            self.budget.stage = "ruling subtrees out"
+            pruner.bound(np.split(joins, range(pruner.batch, len(joins), pruner.batch)))
+            pruner.admit(joins[::-1].copy())
+            joins = pruner.admitted()
+        found = self._fill(pruner, joins, branches)
+        rows = np.flatnonzero(
+            found.sources[: found.counts[kernel.USED], TARGET] >= self.chart.first_root
+        )
+        for some in np.split(rows, range(POINTS_AT_ONCE, len(rows), POINTS_AT_ONCE)):
+            self._offer(found, some, branches, incumbents)
+        self.budget.check(timed=False)
+        return joins
+
+    def _with_branches(self, joins: Array, closed: Closed) -> tuple[Array, Branches]:
+        """The joins with each carry naming its set of real branches, if it has any."""
+        size, fans = self.chart.nodes, self._fans
+        is_carry = joins[:, RIGHT] < 0
+        carries = joins[is_carry]
+        sources, source_of = np.unique(carries[:, LEFT], return_inverse=True)
+        groups = self.chart.groups_of(sources).tolist()
+        bans = {group: closed(group) for group in set(groups)}
+        wanted = list(zip((sources % size).tolist(), map(bans.__getitem__, groups), strict=True))
+        numbers = {want: number for number, want in enumerate(dict.fromkeys(wanted))}
+        found: list[Fan] = []
+        for want in numbers:
+            self.budget.stage = f"finding branches from node {len(found) + 1:,} of {len(numbers):,}"
+            found.append(fans.avoiding(*want))
+        branches = Branches(found)
+        self.budget.hold(branches.rows)
+        firsts = branches.firsts[[numbers[want] for want in wanted]] - fans.firsts[sources % size]
+        entries = firsts[source_of] + np.searchsorted(fans.pairs, self._pairs(carries))
+        joins, stays = joins.copy(), np.ones(len(joins), np.bool_)
+        joins[is_carry, RIGHT], stays[is_carry] = ~entries, branches.sizes[entries] > 0
+        return self.budget.hold(joins[stays]), branches
+
+    def _fill(self, pruner: Pruner, joins: Array, branches: Branches) -> Subtrees:
+        budget, seeds, layout = self.budget, len(self._seeds), self.program.subtrees
+        found = Subtrees(
+            rows=budget.grown(self._seeds, seeds, seeds + FIRST_ROWS),
+            sources=np.full((seeds + FIRST_ROWS, 3), NONE, INDEX),
+            spans=budget.zeros((self.chart.cells, 2), INDEX),
+            branches=branches.rows,
+            branch_spans=branches.spans,
+            margins=np.full(layout.keys, SAME_POINT),
+            counts=np.array([seeds, 0, 0, -1], np.int64),
+            test=self.test,
+        )
+        found.sources[:seeds, TARGET] = self._seed_cells
+        found.spans[self._seed_cells] = np.stack([np.arange(seeds), np.ones(seeds)], axis=1)
+        scratch = self.program.scratch(2)
+        rivals = pruner.rivals if self.test != UNBOUNDED else pruner.rivals._replace(points=NO_ROWS)
+        for turns in budget.slices():
+            budget.stage = f"joining subtrees, {found.counts[kernel.JOIN] / max(len(joins), 1):.0%}"
+            pruner.make_room_for_memos()
+            given = pruner.grafting, rivals, pruner.ideals, pruner.outlook
+            status = kernel.fill_cells(*given, found, joins, scratch, turns)
+            if status == DONE:
+                break
+            if status == OUT_OF_LABELS:
+                used = len(found.rows)
+                rows, sources = (budget.grown(a, used, 2 * used) for a in found[:2])
+                found = found._replace(rows=rows, sources=sources)
+        return found
+
+    def _offer(
+        self, found: Subtrees, rows: Array, branches: Branches, incumbents: Incumbents[Sketch]
+    ) -> None:
+        usable, program = np.ones(len(rows), np.bool_), self.program
+        points = run_each(program.address["point"], program.point_width, usable, found.rows[rows])
+        incumbents.offer(points, lambda index: self._sketch(found.sources, rows[index], branches))
+
+    def _sketch(self, sources: Array, root: int, branches: Branches) -> Sketch:
+        limbs: list[Limb] = []
+
+        def grow(junction: int, parent: int | None) -> int | None:
+            """Add the limbs below a junction's row. Returns the terminal that stands there."""
+            if sources[junction, LEFT] == NONE:
+                return int(self.chart.groups_of(sources[junction, TARGET])).bit_length() - 1
+            children, standing = [], None
+            while sources[junction, LEFT] != NONE:
+                children.append(sources[junction, RIGHT])
+                junction = sources[junction, LEFT]
+            for _, below, branch in sources[children[::-1]].tolist():
+                route, index = branches.route(~branch).reversed(), len(limbs)
+                if route.ways:
+                    limbs.append(Limb(route, None, parent))
+                    limbs[index] = Limb(route, grow(below, index), parent)
+                else:
+                    standing = grow(below, None)
+            return standing
+
+        grow(root, None)
+        return Sketch(int(sources[root, TARGET]) % self.chart.nodes, tuple(limbs))
