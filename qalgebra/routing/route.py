@@ -127,7 +127,11 @@ def front_of(question: Question, plans: list[Plan]) -> Front:
             f"The plan that {question.scheme.name} chooses is infeasible: "
             f"{'; '.join(infeasible[0].faults[:3])}."
         )
-    values = (v for p in plans for part in (p, *p.branches) for v in part.values.values())
+    # A branch's field that is only reported cannot have misled the search.
+    goal = question.goal()
+    ranked = [name for name, f in question.fields.items() if f in (*goal.fields, *goal.paths)]
+    values = [value for plan in plans for value in plan.values.values()]
+    values += [branch.values[name] for p in plans for branch in p.branches for name in ranked]
     underflowed = any(isinstance(value, BelowFloat) for value in values)
     return Front(
         scheme=question.scheme.name,
