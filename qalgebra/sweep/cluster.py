@@ -68,9 +68,8 @@ def connected(address: str) -> Iterator[Any]:
     if not address.strip():
         raise InputError(f"--scheduler is empty. {cure}")
     # Dask logs a traceback beside each failure that is reported here in a sentence.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    level = logging.root.manager.disable
+    logging.disable()
     try:
         try:
             client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -79,7 +78,7 @@ def connected(address: str) -> Iterator[Any]:
         with client:
             yield client
     finally:
-        logger.setLevel(level)
+        logging.disable(level)
 
 
 def run_on_cluster(job: Job, dealer: Dealer, client: Any) -> Generator[tuple[Trial, Outcome]]:

@@ -197,7 +197,8 @@ class _Preparer:
             with blaming(case.table):
                 _read_attributes(question)
             self.notes |= dict.fromkeys(question.notes)
-            self.searches.add((question.shape, question.links))
+            is_star = question.shape == "tree" and len(terminals) == 3
+            self.searches.add(("star" if is_star else question.shape, question.links))
 
     def warn_of_idle_hardware(self) -> None:
         """A network's own values win, so a whole axis can be without effect."""

@@ -21,15 +21,16 @@ from qalgebra.sweep.records import OK, Outcome, failure
 from qalgebra.sweep.trials import Trial, terminals_for
 
 NETWORKS_KEPT = 4
+_REHEARSED_TERMINALS = {"path": [0, 24], "star": [0, 4, 22], "tree": [0, 4, 20, 24]}
 
 
 def rehearse(job: Job) -> None:
     """Compile the searches, or load them, so that no trial's clock counts it."""
-    network = generate("grid", 36, seed=0)
+    network = generate("grid", 25, seed=0)
     for shape, links in job.rehearsals:
         # Only time is lost if this fails; the trials themselves report what is wrong.
         with suppress(Exception):
-            route(network, [0, 35] if shape == "path" else [0, 5, 33], scheme=shape, links=links)
+            route(network, _REHEARSED_TERMINALS[shape], scheme=shape, links=links)
 
 
 class Runner:

@@ -3,13 +3,16 @@
 import csv
 import io
 import json
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from rich.cells import cell_len, set_cell_size
+
 from qalgebra.report.destinations import write_text
 from qalgebra.report.spreadsheet import _text as cell
-from qalgebra.report.tables import print_table, printable
+from qalgebra.report.tables import printable
 from qalgebra.sweep.records import FAILED, OK, STATUSES, TIMED_OUT
 from qalgebra.sweep.summary import BEST, CPU_SECONDS, FRONT_SIZE, RATIO, Row, Summary
 
@@ -40,13 +43,16 @@ def _figure(row: Row, quantity: str, statistic: str, style: str = ".3g") -> str:
 
 
 def _print(summary: Summary, headers: Sequence[str], rows: list[tuple[Row, list[str]]]) -> None:
-    print()
-    print_table(
-        [*map(printable, ("network", *summary.axes, "scheme", *headers))],
-        ([*map(printable, _labels(summary, row)), *cells] for row, cells in rows),
-        wrapped=len(summary.axes) + len(headers) + 2,
-    )
-    print()
+    """Each row keeps to one line: fitting so many columns to a terminal would split numbers."""
+    table = [["network", *summary.axes, "scheme", *headers]]
+    table += ([*_labels(summary, row), *cells] for row, cells in rows)
+    table = [[*map(printable, cells)] for cells in table]
+    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+    table.insert(1, ["-" * width for width in widths])
+    lines = ("  ".join(map(set_cell_size, cells, widths)).rstrip() for cells in table)
+    encoding = sys.stdout.encoding or "utf-8"
+    text = "\n".join(["", *lines, ""])
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def _overview(row: Row, metrics: Sequence[str], troubles: Sequence[str]) -> list[str]:
@@ -64,7 +70,7 @@ def _ratios(summary: Summary) -> Iterator[tuple[Row, list[str]]]:
     for quantity in (name for name in summary.quantities if name.startswith(RATIO)):
         for row in (row for row in summary.rows if quantity in row.spreads):
             figures = (_figure(row, quantity, s, "#.3g") for s in ("q1", "median", "q3", "mean"))
-            yield row, [printable(quantity.removeprefix(RATIO)), *figures]
+            yield row, [quantity.removeprefix(RATIO), *figures]
 
 
 def print_summary(summary: Summary) -> None:

@@ -24,7 +24,11 @@ class Cluster:
     def __init__(self, folder, stack):
         self.folder, self.site, self.workers, self._stack = folder, folder / "site", [], stack
         self.site.mkdir()
-        card = folder / "scheduler.json"
+        self._start_scheduler()
+
+    def _start_scheduler(self):
+        card = self.folder / "scheduler.json"
+        card.unlink(missing_ok=True)
         self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", card)
         wait_until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
         self.address = json.loads(card.read_text())["address"]
@@ -38,6 +42,9 @@ class Cluster:
         return self._stack.enter_context(started)
 
     def with_two_workers(self):
+        if self.scheduler.poll() is not None:
+            self.workers = []
+            self._start_scheduler()
         self.workers = [worker for worker in self.workers if worker.poll() is None]
         while len(self.workers) < 2:
             options = ("--nthreads", "1", "--no-nanny")
@@ -104,6 +111,17 @@ def test_a_worker_killed_part_way_changes_no_value(cluster, study, out, tmp_path
         (tmp_path / "hold").unlink()
         assert sweep.wait(PATIENCE) == 0
     assert len(values(out)) == 12 and values(out) == support.values_in_process(path)
+
+
+def test_a_lost_scheduler_is_an_error_that_loses_nothing(cluster, study, out, tmp_path):
+    (tmp_path / "hold").touch()
+    with sweeping(study(LONG_STUDY), out, "--scheduler", cluster.address) as sweep:
+        wait_until(lambda: held(tmp_path) and (out / "results.jsonl").read_text())
+        cluster.scheduler.kill()
+        cluster.scheduler.wait()
+        assert sweep.wait(PATIENCE) == 2
+    errors = (tmp_path / "log").read_text()
+    assert "was lost" in errors and "Traceback" not in errors and values(out)
 
 
 def test_an_address_with_no_scheduler_is_refused(cli, study, out, monkeypatch):
