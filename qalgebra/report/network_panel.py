@@ -64,7 +64,7 @@ class NetworkPanel:
         self._axes.set(xticks=[], yticks=[])
         self._axes.spines[:].set(color="#d5d9de", visible=True)
         seen = self._frame()
-        self._background(len(seen))
+        self._background(seen)
         handles = [self._branch(number) for number in range(len(self._branches))]
         handles = handles if len(handles) <= MOST_IN_LEGEND else []
         for role, nodes in self._roles.items():
@@ -98,11 +98,13 @@ class NetworkPanel:
         bow = 4 * _ALONG * (1 - _ALONG) * self._bends[link] * across
         return np.asarray(start + _ALONG * (end - start) + bow)
 
-    def _background(self, nodes_seen: int) -> None:
+    def _background(self, seen: Indices) -> None:
         segments = self._points[self._network.ends]
-        drawn = self._network.usable & ~np.isnan(segments).any(axis=(1, 2))
+        low, high = self._axes.viewLim.get_points()
+        in_view = (segments.max(axis=1) >= low) & (segments.min(axis=1) <= high)
+        drawn = self._network.usable & in_view.all(axis=1)
         bowed = self._bends != 0
-        weight = float(np.clip(12 / np.sqrt(nodes_seen), 0.15, 1))
+        weight = float(np.clip(12 / np.sqrt(len(seen)), 0.15, 1))
         dense = drawn.sum() > MOST_AS_VECTORS
         lines = [
             *segments[drawn & ~bowed],
@@ -111,7 +113,7 @@ class NetworkPanel:
         links = LineCollection(lines, color="#c6ccd4", lw=weight, rasterized=dense, zorder=1)
         self._axes.add_collection(links, autolim=False)
         dots = {"ms": 4.5 * weight, "mew": 0, "color": "#98a1ad", "rasterized": dense}
-        self._axes.plot(*self._points.T, "o", zorder=2, **dots)
+        self._axes.plot(*self._points[seen].T, "o", zorder=2, **dots)
 
     def _branch(self, number: int) -> Line2D:
         """Draws it, beside any others on the same link. Returns its entry in the legend."""
