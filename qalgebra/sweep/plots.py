@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from matplotlib import rc_context
+from matplotlib import colormaps, rc_context
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -18,7 +19,10 @@ from qalgebra.sweep.tables import setting_text
 MOST_SERIES = 20
 MOST_BOXES = 60
 LONGEST_LABEL = 48
+LETTERS_PER_PANEL = 58
+MOST_TICKS = 20
 LOG_SPAN = 30
+LINE_INCHES = 0.22
 PANEL_INCHES = (5.0, 3.0)
 _STYLE: Any = {"text.usetex": False, "axes.axisbelow": True}
 
@@ -40,15 +44,19 @@ def _positions(values: list[Any]) -> tuple[list[float], str] | None:
     return None
 
 
-def _label(summary: Summary, row: Row, axes: Sequence[str]) -> list[str]:
-    """What tells the row's point from the others."""
-    named = len({other.point.name for other in summary.rows}) > 1 or not summary.axes
-    values = (f"{axis} = {setting_text(row.point.settings[axis])}" for axis in axes)
-    return [_plain(part) for part in (*[row.point.name] * named, *values)]
+def _labels(summary: Summary, axes: Sequence[str]) -> list[list[str]]:
+    """For each row, what tells its point from the others."""
+    named = len({row.point.name for row in summary.rows}) > 1 or not summary.axes
+    return [
+        [_plain(point.name)] * named
+        + [_plain(f"{axis} = {setting_text(point.settings[axis])}") for axis in axes]
+        for point in (row.point for row in summary.rows)
+    ]
 
 
 def _colour(number: int) -> str:
-    return f"C{number % 10}"
+    """The ten strong colours first, then their pale twins."""
+    return to_hex(colormaps["tab20"](2 * (number % 10) + number // 10 % 2))
 
 
 class _Lines:
@@ -58,13 +66,16 @@ class _Lines:
 
     def __init__(self, summary: Summary, xs: list[float], remark: str) -> None:
         self._xs, self._title = xs, _plain(summary.axes[0]) + remark
-        series: dict[str, list[tuple[float, Row]]] = {}
-        for x, row in zip(xs, summary.rows, strict=True):
-            parts = [*_label(summary, row, summary.axes[1:]), _plain(row.scheme)]
-            series.setdefault(", ".join(parts), []).append((x, row))
+        series: dict[tuple[str, str], list[tuple[float, Row]]] = {}
+        for x, row, parts in zip(xs, summary.rows, _labels(summary, summary.axes[1:]), strict=True):
+            # Shortened labels may coincide.
+            whole = repr(
+                [row.point.name, row.scheme, *map(row.point.settings.get, summary.axes[1:])]
+            )
+            series.setdefault((", ".join([*parts, _plain(row.scheme)]), whole), []).append((x, row))
         self._series = dict(list(series.items())[:MOST_SERIES])
         self.is_cut = len(series) > MOST_SERIES
-        self.legend = list(self._series)
+        self.legend = [(label, _colour(n)) for n, (label, _) in enumerate(self._series)]
 
     def draw(self, panel: Any, quantity: str) -> None:
         for number, placed in enumerate(self._series.values()):
@@ -72,7 +83,7 @@ class _Lines:
             xs, spreads, colour = [x for x, _ in known], [s for _, s in known], _colour(number)
             lows, highs = [s.q1 for s in spreads], [s.q3 for s in spreads]
             panel.fill_between(xs, lows, highs, color=colour, alpha=0.15, linewidth=0)
-            panel.plot(xs, [s.median for s in spreads], ".-" if number < 10 else ".--", c=colour)
+            panel.plot(xs, [s.median for s in spreads], ".-", color=colour)
             panel.plot(xs, [s.mean for s in spreads], "x", color=colour)
         panel.set_xlabel(self._title)
         if _spans_decades(self._xs):
@@ -88,9 +99,13 @@ class _Boxes:
         self._schemes = list(dict.fromkeys(row.scheme for row in summary.rows))
         count = len(self._schemes)
         self._rows = summary.rows[: max(MOST_BOXES // count, 1) * count]
-        self._ticks = ["\n".join(_label(summary, r, summary.axes)) for r in self._rows[::count]]
         self.is_cut = len(self._rows) < len(summary.rows)
-        self.legend = [*map(_plain, self._schemes)]
+        self.legend = [(_plain(name), _colour(number)) for number, name in enumerate(self._schemes)]
+        points = _labels(summary, summary.axes)[: len(self._rows) : count]
+        self._ticks = ["\n".join(parts) for parts in points]
+        if max(len(part) for parts in points for part in parts) * len(points) > LETTERS_PER_PANEL:
+            self._ticks = [str(number) for number in range(1, len(points) + 1)]
+            self.legend += [(f"{n}: {', '.join(p)}", "none") for n, p in enumerate(points, 1)]
 
     def draw(self, panel: Any, quantity: str) -> None:
         count = len(self._schemes)
@@ -110,12 +125,8 @@ class _Boxes:
                     medianprops={"color": "black"},
                     meanprops={"marker": "x", "markeredgecolor": "black"},
                 )
-        widest = max(len(line) for tick in self._ticks for line in tick.split("\n"))
-        if widest * len(self._ticks) < 55:
-            panel.set_xticks(range(len(self._ticks)), self._ticks)
-        else:
-            lines = [tick.replace("\n", ", ") for tick in self._ticks]
-            panel.set_xticks(range(len(lines)), lines, rotation=30, ha="right", size="x-small")
+        stride = math.ceil(len(self._ticks) / MOST_TICKS)
+        panel.set_xticks(range(0, len(self._ticks), stride), self._ticks[::stride])
         panel.set_xlim(-0.5, len(self._ticks) - 0.5)
 
 
@@ -145,18 +156,21 @@ def _finish(panel: Any, summary: Summary, quantity: str) -> None:
 
 def write_plots(summary: Summary, path: Path) -> None:
     layout = _layout(summary)
+    labels = [label for label, _ in layout.legend]
+    columns = max(1, min(3, 2 * LETTERS_PER_PANEL // (max(map(len, labels)) + 6)))
     lines = math.ceil(len(summary.quantities) / 2)
     width, height = PANEL_INCHES
+    margins = LINE_INCHES * (3 + math.ceil(len(labels) / columns))
     with rc_context(_STYLE), warnings.catch_warnings():
         # matplotlib would warn for each letter that its font lacks, and draws a box for it.
         warnings.filterwarnings("ignore", "Glyph")
-        figure = Figure((2 * width, lines * height + 1), layout="constrained")
+        figure = Figure((2 * width, lines * height + margins), layout="constrained")
         for number, quantity in enumerate(summary.quantities, 1):
             panel = figure.add_subplot(lines, 2, number)
             layout.draw(panel, quantity)
             _finish(panel, summary, quantity)
-        patches = [Patch(color=_colour(number)) for number in range(len(layout.legend))]
-        figure.legend(patches, layout.legend, loc="outside lower center", ncols=3, frameon=False)
+        patches = [Patch(color=colour) for _, colour in layout.legend]
+        figure.legend(patches, labels, loc="outside lower center", ncols=columns, frameon=False)
         cut = " Not all points fit; see the CSV." if layout.is_cut else ""
         figure.suptitle(layout.KEY + cut, size="medium")
         with replacing(path) as scratch:
