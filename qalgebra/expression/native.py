@@ -20,6 +20,7 @@ from qalgebra.expression.nodes import TRUE, Expr, in_order
 INPUT_ROWS = 5
 
 _DOUBLE, _INT, _WORD = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+_VECTOR = ir.VectorType(_DOUBLE, 4)
 _ROW = _DOUBLE.as_pointer()
 _ROUTINE = ir.FunctionType(_INT, [_ROW] * (INPUT_ROWS + 1))
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_double))
@@ -99,9 +100,10 @@ class Library:
             else:
                 done[expr] = self._emit(builder, expr, [done[arg] for arg in expr.args])
         usable, nan = done[routine.usable], ir.IntType(1)(0)
-        for index, output in enumerate(routine.outputs):
-            builder.store(done[output], _entry(builder, function.args[-1], index))
-            nan = builder.or_(nan, builder.fcmp_unordered("uno", done[output], done[output]))
+        outputs = [done[output] for output in routine.outputs]
+        _store_row(builder, function.args[-1], outputs)
+        for output in outputs:
+            nan = builder.or_(nan, builder.fcmp_unordered("uno", output, output))
         if routine.reports_nan:
             self._fault_if(builder, builder.and_(usable, nan), _NAN)
             usable = builder.and_(usable, builder.not_(nan))
@@ -169,6 +171,18 @@ class Library:
 
 def _entry(builder: Any, row: Any, index: int) -> Any:
     return builder.gep(row, [_INT(index)])
+
+
+def _store_row(builder: Any, row: Any, values: Sequence[Any]) -> None:
+    """In whole vectors, because a processor stalls on loading one that was stored in pieces."""
+    whole = len(values) - len(values) % _VECTOR.count
+    for first in range(0, whole, _VECTOR.count):
+        lanes = _VECTOR(None)
+        for lane in range(_VECTOR.count):
+            lanes = builder.insert_element(lanes, values[first + lane], _INT(lane))
+        builder.store(lanes, builder.bitcast(_entry(builder, row, first), _VECTOR.as_pointer()), 8)
+    for index in range(whole, len(values)):
+        builder.store(values[index], _entry(builder, row, index))
 
 
 def _machine_code(source: str) -> Any:

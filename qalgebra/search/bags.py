@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from qalgebra.plans import SAME_POINT
+from qalgebra.search.budget import Budget
 from qalgebra.search.kernels import sets
 from qalgebra.search.kernels.heap import Heap
 from qalgebra.search.kernels.jit import Array
-from qalgebra.search.sweeps import INDEX, NO_INDICES
+from qalgebra.search.sweeps import INDEX, NO_INDICES, padded_shares
+
+PIECE = 1 << 16
 
 
 class Bag(NamedTuple):
@@ -24,7 +27,11 @@ class Bag(NamedTuple):
         return bags[0] if len(bags) == 1 else cls(*map(np.concatenate, zip(*bags, strict=True)))
 
     def where(self, chosen: Array) -> "Bag":
-        return Bag(self.rows[chosen], self.centres[chosen], self.items[chosen])
+        if not isinstance(chosen, slice) and chosen.dtype == np.bool_:
+            # numpy takes rows by number several times faster than by mask.
+            chosen = np.flatnonzero(chosen)
+            return Bag(*(array.take(chosen, axis=0) for array in self))
+        return Bag(*(array[chosen] for array in self))
 
     def offsets(self, centres: int) -> Array:
         return np.searchsorted(self.centres, np.arange(centres + 1, dtype=INDEX)).astype(INDEX)
@@ -43,27 +50,33 @@ class Bag(NamedTuple):
             return self.rows
         return pick.reduceat(self.rows, self.offsets(centres)[:-1])
 
-    def thinned(self, shares: Array, owners: Array = NO_INDICES) -> "Bag":
+    def thinned(
+        self, shares: Array, owners: Array = NO_INDICES, budget: Budget | None = None
+    ) -> "Bag":
         """Without the rows that beat a kept one by less than `shares`, one for each key.
 
-        With `owners`, the kept rows improve so that they bound the dropped ones.
+        With `owners`, the kept rows improve so that they bound the dropped ones. With `budget`,
+        a large bag is taken in pieces, between which the search can stop.
         """
         size, width = self.rows.shape
         if size < 2:
             return self
-        rows, kept = np.empty((size, width)), np.empty(size, INDEX)
-        count = sets.thin(
-            self.rows,
-            self.offsets(self.centres[-1] + 1),
-            len(shares),
-            shares,
-            owners,
-            Heap(np.empty(size), np.empty(size, INDEX)),
+        if budget is not None and size > PIECE and self.centres[0] != self.centres[-1]:
+            budget.check()
+            middle = np.searchsorted(
+                self.centres, (self.centres[0] + self.centres[-1]) // 2, "right"
+            )
+            halves = self.where(slice(middle)), self.where(slice(middle, None))
+            return Bag.joined([half.thinned(shares, owners, budget) for half in halves])
+        rows, leaders, kept = (
             np.empty((size, width)),
-            rows,
-            kept,
-            np.zeros((1, width)),
+            np.empty((size, width)),
+            np.empty(size, INDEX),
         )
+        heap, scratch = Heap(np.empty(size), np.empty(size, INDEX)), np.zeros((1, width))
+        fine = (len(shares), padded_shares(shares), owners)
+        offsets = self.offsets(self.centres[-1] + 1)
+        count = sets.thin(self.rows, offsets, *fine, heap, leaders, rows, kept, scratch)
         return Bag(rows[:count].copy(), self.centres[kept[:count]], self.items[kept[:count]])
 
 

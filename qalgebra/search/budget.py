@@ -5,7 +5,7 @@ import os
 import time
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -74,7 +74,7 @@ class Budget:
         self.stage = "searching"
         self._progress = progress
         self._held: dict[int, int] = {}
-        self._began = self._clock()
+        self._began, self._is_timed = self._clock(), True
 
     @staticmethod
     def _clock() -> float:
@@ -89,14 +89,32 @@ class Budget:
     def check(self, *, timed: bool = True) -> None:
         for watcher in self.watchers:
             watcher()
-        if timed and self.seconds_left <= 0:
+        if timed and self._is_timed and self.seconds_left <= 0:
             raise OutOfTime(f"the time limit of {self.time_limit:g} s ran out (--time-limit)")
         if self._progress:
             self._progress(self.stage)
 
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        """Work that goes on even when the time has run out."""
+        was_timed, self._is_timed = self._is_timed, False
+        try:
+            yield
+        finally:
+            self._is_timed = was_timed
+
+    def batches(self, size: int) -> Iterator[slice]:
+        """Slices of `size` rows, each few enough for a kernel to return in good time."""
+        start = 0
+        for turns in self.slices():
+            yield slice(start, start + turns)
+            start += turns
+            if start >= size:
+                break
+
     def slices(self, *, timed: bool = True) -> Iterator[int]:
         """How many turns to give a kernel each time, so that it returns every SLICE_SECONDS."""
-        turns = 1024
+        turns = 4096
         while True:
             began = self._clock()
             yield turns

@@ -11,14 +11,16 @@ from qalgebra.search.kernels import sets
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import Rivals, Stars
 from qalgebra.search.program import StarProgram
-from qalgebra.search.sweeps import INDEX, NO_INDICES, run_each
+from qalgebra.search.sweeps import INDEX, NO_INDICES, run_all
 
 CHUNK = 1 << 15
 """Combinations tried in one go; with untraced Python, SLOW_CHUNK."""
 SLOW_CHUNK = 1 << 9
 BATCH = 1 << 16
 """Parts that are finished before more are made."""
-WIDEST_SHARE = 1e6
+MOST_PARTS = 20_000
+"""A bound or a quick choice grows coarser until it has no more parts than this."""
+COARSEST = 1e6
 
 
 class Combiner:
@@ -42,11 +44,10 @@ class Combiner:
         rivals: Callable[[bool], Rivals],
         found: Callable[[Array, Bag], None],
         shares: Array = None,
-        most: int = 0,
     ) -> None:
         """Report the points of the stars that beat `rivals(is_finished)`, batch by batch.
 
-        All of them, or with `shares` a quick choice, made from `most` parts at a time.
+        All of them, or with `shares` a quick choice.
         """
         last = self.program.terminals - 1
 
@@ -58,17 +59,17 @@ class Combiner:
                 elif shares is None:
                     grow(batch, terminal + 1)
                 else:
-                    grow(self._coarsened(batch, shares, most, NO_INDICES), terminal + 1)
+                    grow(self._coarsened(batch, shares, NO_INDICES), terminal + 1)
 
         grow(self._hubs, 0)
 
-    def others(self, rivals: Rivals, shares: Array, most: int) -> list[Bag]:
-        """For each terminal, about `most` parts that bound all useful choices of the others."""
+    def others(self, rivals: Rivals, shares: Array) -> list[Bag]:
+        """For each terminal, parts that bound all useful choices of the others."""
 
         def adding(parts: Bag, terminals: list[int], rest: list[int]) -> Bag:
             for place, terminal in enumerate(terminals):
                 parts = self.bounds(parts, terminal, terminals[place + 1 :] + rest, rivals, shares)
-                parts = self._coarsened(parts, shares, most, self.program.parts.owners)
+                parts = self._coarsened(parts, shares, self.program.parts.owners)
             return parts
 
         def split(parts: Bag, left_out: list[int]) -> list[Bag]:
@@ -91,13 +92,12 @@ class Combiner:
         return Bag.joined(batches or [none])
 
     def points(self, stars: Bag) -> Array:
-        usable = np.ones(len(stars.rows), np.bool_)
-        return run_each(self._stars.finish, self.program.point_width, usable, stars.rows)
+        return run_all(self._stars.finish, self.program.point_width, stars.rows)
 
-    def _coarsened(self, parts: Bag, shares: Array, most: int, owners: Array) -> Bag:
-        while len(parts.rows) > max(most, self.centres) and shares.min() < WIDEST_SHARE:
+    def _coarsened(self, parts: Bag, shares: Array, owners: Array) -> Bag:
+        while len(parts.rows) > max(MOST_PARTS, self.centres) and shares.min() < COARSEST:
             shares = 2 * shares
-            parts = parts.thinned(shares, owners)
+            parts = parts.thinned(shares, owners, self.budget)
         return parts
 
     def _add(
@@ -110,11 +110,9 @@ class Combiner:
         owners: Array = NO_INDICES,
     ) -> Iterator[Bag]:
         def thinned(bag: Bag) -> Bag:
-            if shares is None and not (missing and self.program.compares_parts):
-                return bag
-            if not missing and not len(owners):
-                return bag
-            return bag.thinned(self._exact if shares is None else shares, owners)
+            if len(owners) or (missing and (shares is not None or self.program.compares_parts)):
+                return bag.thinned(self._exact if shares is None else shares, owners, self.budget)
+            return bag
 
         waiting: list[Bag] = []
         for chunk in self._chunks(parts, terminal, missing, rivals):
@@ -142,7 +140,7 @@ class Combiner:
         chunk = SLOW_CHUNK if self.program.library.calls_python else CHUNK
         first = done = 0
         while first < len(totals):
-            self.budget.check(timed=self.timed)
+            self.budget.check()
             end = max(int(np.searchsorted(totals, done + chunk, "right")), first + 1)
             some, room = parts.where(slice(first, end)), totals[end - 1] - done
             rows, origins = np.empty((room, width)), np.empty((room, 2), INDEX)
@@ -163,5 +161,3 @@ class Combiner:
             items = np.concatenate([some.items[part], branches.items[branch, None]], axis=1)
             yield Bag(rows[:count], some.centres[part], items)
             first, done = end, totals[end - 1]
-
-    timed = True

@@ -262,7 +262,12 @@ class StarFormulas:
     def finish(self) -> Routine:
         return Routine(self._inputs[:1], *self._point(self.layout.unpack(self._part)), True)
 
-    def _point(self, signatures: dict[str, Signature]) -> tuple[tuple[Expr, ...], Expr]:
+    def gauge(self) -> Routine:
+        """(part) -> the objectives, and then what the floor applies to if that is none of them."""
+        values = self._values(self.layout.unpack(self._part))
+        return Routine(self._inputs[:1], padded([values[m.name] for m in self.goal.measures]))
+
+    def _values(self, signatures: dict[str, Signature]) -> dict[str, Expr]:
         for tree in self._late:
             for terminal in range(self.goal.terminals):
                 branch = {f: signatures[f"each {f.name}"][terminal] for f in tree.fields.values()}
@@ -270,6 +275,10 @@ class StarFormulas:
         values = {field.name: signatures[f"worst {field.name}"][0] for field in self._worst}
         for tree in self._trees:
             values[tree.name] = tree.weight.apply(parts_as("sig", signatures[tree.name]))[0]
+        return values
+
+    def _point(self, signatures: dict[str, Signature]) -> tuple[tuple[Expr, ...], Expr]:
+        values = self._values(signatures)
         keys = [as_key(values[m.name], m.directions[0]) for m in self.goal.objectives]
         floor = self.goal.floor
         return padded(keys), meets_floor(floor, values[floor.measure.name]) if floor else TRUE

@@ -98,7 +98,7 @@ class StarProgram(BranchProgram):
     """Also puts branches together."""
 
     def __init__(self, goal: Goal) -> None:
-        self.terminals = goal.terminals
+        self.terminals, self.measures = goal.terminals, len(goal.measures)
         super().__init__(goal)
         self.extend = np.array([self.address["extend", t] for t in range(self.terminals)], np.intp)
 
@@ -109,6 +109,7 @@ class StarProgram(BranchProgram):
             **super()._routines(),
             "centre": stars.start(),
             "finish": stars.finish(),
+            "gauge": stars.gauge(),
             **{("extend", t): stars.extend(t) for t in range(self.terminals)},
             **{("complete", t): stars.complete(t) for t in range(self.terminals)},
         }

@@ -4,17 +4,22 @@ This only steers the work: any shares at all give true bounds and the same front
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from qalgebra.errors import PluginError
 from qalgebra.search.kernels.jit import Array
+from qalgebra.search.layout import padded_width
 from qalgebra.search.program import StarProgram
-from qalgebra.search.sweeps import run_each
+from qalgebra.search.sweeps import run_all
 
 NUDGE = 0.01
-WIDEST = 0.5
-LEAST_SPREAD = 0.02
+WIDEST_SHARE = 0.5
+# Spreads are of logarithms.
+LEAST_SPREAD, FLOOR_SPREAD = 0.05, 0.2
+LEAST_EFFECT = 1e-2
 
 
 class Shares(NamedTuple):
@@ -25,59 +30,65 @@ class Shares(NamedTuple):
     parts: Array
 
     def times(self, loss: float) -> "Shares":
-        return Shares(*(np.minimum(loss * shares, WIDEST) for shares in self))
-
-
-def _log_size(points: Array) -> Array:
-    with np.errstate(all="ignore"):
-        return np.log(np.abs(points))
+        return Shares(*(np.minimum(loss * shares, WIDEST_SHARE) for shares in self))
 
 
 def _nudged(row: Array, keys: int) -> Array:
     """The row itself, and then one copy for each key with that key a little worse."""
-    rows = np.tile(row, (keys + 1, 1))
-    rows[np.arange(1, keys + 1), np.arange(keys)] *= 1 + NUDGE * np.sign(row[:keys])
+    rows = np.repeat(row[None], keys + 1, axis=0)
+    rows[np.arange(1, keys + 1), np.arange(keys)] += NUDGE * np.abs(row[:keys])
     return rows
+
+
+def _spread(program: StarProgram, samples: Array) -> Array:
+    sizes = np.log(np.abs(samples[:, : program.objectives]))
+    known = np.isfinite(sizes)
+    spread = np.full(program.measures, FLOOR_SPREAD)
+    most, least = (
+        sizes.max(0, where=known, initial=-np.inf),
+        sizes.min(0, where=known, initial=np.inf),
+    )
+    spread[: program.objectives] = np.maximum(most - least, LEAST_SPREAD)
+    return spread
 
 
 def unit_shares(
     program: StarProgram, hub: Array, labels: Sequence[Array], samples: Array
 ) -> Shares:
-    """The shares that cost about one whole spread of the `samples` in some objective.
+    """The shares that cost about the whole spread of the points `samples` in some objective.
 
     They are measured around one star: the part `hub`, and a label for each terminal.
     """
 
-    def run(routine: object, width: int, first: Array, second: Array = None) -> Array:
-        if second is not None:
-            size = max(len(first), len(second))
-            first, second = (np.repeat(x, size // len(x), axis=0) for x in (first, second))
-        usable = np.ones(len(first), np.bool_)
-        return run_each(program.address[routine], width, usable, first, second)
+    def run(routine: object, width: int, *inputs: Array) -> Array:
+        size = max(map(len, inputs))
+        rows = (rows.repeat(size // len(rows), axis=0) for rows in inputs)
+        return run_all(program.address[routine], width, *rows)
 
     def effects(terminal: int, part: Array, branch: Array) -> Array:
-        points = _log_size(run(("complete", terminal), program.point_width, part, branch))
-        with np.errstate(all="ignore"):
-            change = np.abs(points[1:] - points[0])[:, : program.objectives] / spread
-        return np.nan_to_num(change, posinf=0).max(axis=1) / NUDGE
+        stars = run(("extend", terminal), program.parts.width, part, branch)
+        values = run("gauge", padded_width(program.measures), stars)[:, : program.measures]
+        change = np.abs(np.log(values[1:] / values[0])) / spread
+        return np.where(np.isfinite(change), change, 0).max(axis=1) / NUDGE
 
-    sizes = np.ma.masked_invalid(_log_size(samples[:, : program.objectives]))
-    spread = np.maximum(np.ma.filled(sizes.max(axis=0) - sizes.min(axis=0), 0), LEAST_SPREAD)
-    branches = [run("contract", program.branch_width, label[None]) for label in labels]
-    found = []
-    for terminal, (label, branch) in enumerate(zip(labels, branches, strict=True)):
-        part = hub[None]
-        for other in range(len(labels)):
-            if other != terminal:
-                part = run(("extend", other), program.parts.width, part, branches[other])
-        nudged = run("contract", program.branch_width, _nudged(label, program.labels.keys))
-        found.append(
-            (
-                effects(terminal, part, nudged),
-                effects(terminal, part, _nudged(branch[0], program.fields)),
-                effects(terminal, _nudged(part[0], program.parts.keys), branch),
+    with np.errstate(all="ignore"):
+        spread, keys = _spread(program, samples), program.labels.keys
+        nudged = [run("contract", program.branch_width, _nudged(label, keys)) for label in labels]
+        found = []
+        for terminal, branches in enumerate(nudged):
+            part, branch = hub[None], branches[:1]
+            for other in range(len(nudged)):
+                if other != terminal:
+                    part = run(("extend", other), program.parts.width, part, nudged[other][:1])
+            found.append(
+                (
+                    effects(terminal, part, branches),
+                    effects(terminal, part, _nudged(branch[0], program.fields)),
+                    effects(terminal, _nudged(part[0], program.parts.keys), branch),
+                )
             )
-        )
-    return Shares(
-        *(1 / np.maximum(np.max(kind, axis=0), 1e-3) for kind in zip(*found, strict=True))
-    )
+    # A nudge may leave an algebra's range, and untraced Python may object.
+    with suppress(PluginError):
+        program.library.raise_faults()
+    kinds = zip(*found, strict=True)
+    return Shares(*(1 / np.maximum(np.max(kind, axis=0), LEAST_EFFECT) for kind in kinds))

@@ -6,7 +6,7 @@ import numpy as np
 
 from qalgebra.plans import SAME_POINT
 from qalgebra.search.budget import Budget, Exhausted
-from qalgebra.search.kernels import guides, ideal, replay, sets
+from qalgebra.search.kernels import bundles, ideal, replay, sets
 from qalgebra.search.kernels import sweep as kernel
 from qalgebra.search.kernels.heap import Heap
 from qalgebra.search.kernels.jit import Array
@@ -15,6 +15,7 @@ from qalgebra.search.kernels.records import (
     NONE,
     OUT_OF_FRONTS,
     OUT_OF_LABELS,
+    Bundles,
     Graph,
     Guide,
     Region,
@@ -27,9 +28,9 @@ from qalgebra.search.program import PathProgram
 
 INDEX = np.int32
 NO_INDICES, NO_SHARES, NO_ROWS = np.zeros(0, INDEX), np.zeros(0), np.zeros((0, 4))
-NO_GUIDE = Guide(0, NO_INDICES, NO_ROWS, NO_INDICES, NO_INDICES, NO_INDICES)
-NO_REGION = Region(0, NO_ROWS, NO_INDICES, NO_INDICES, NO_ROWS, NO_ROWS, 1, 0, 0, NO_ROWS)
 NO_RIVALS = Rivals(NO_ROWS, 0)
+_NO_BUNDLES = Bundles(NO_INDICES, NO_ROWS, NO_INDICES, NO_INDICES)
+NO_GUIDE = Guide(0, _NO_BUNDLES, NO_INDICES, Region(0, _NO_BUNDLES, NO_RIVALS))
 
 FIRST_LABELS = 4096
 
@@ -53,6 +54,12 @@ class Swept(NamedTuple):
     stopped: Exhausted | None = None
 
 
+def padded_shares(shares: Array) -> Array:
+    padded = np.zeros(padded_width(len(shares)))
+    padded[: len(shares)] = shares
+    return padded
+
+
 def run_each(routine: int, width: int, usable: Array, first: Array, second: Array = None) -> Array:
     """The routine's result for each row where `usable` holds, which is cleared where it fails."""
     results = np.zeros((len(first), width))
@@ -60,11 +67,26 @@ def run_each(routine: int, width: int, usable: Array, first: Array, second: Arra
     return results
 
 
+def run_all(routine: int, width: int, first: Array, second: Array = None) -> Array:
+    return run_each(routine, width, np.ones(len(first), np.bool_), first, second)
+
+
 def order_by_group(groups: Array, count: int) -> tuple[Array, Array]:
     """The stable order that sorts `groups`, and where each of the `count` groups then starts."""
     order, offsets = np.empty(len(groups), INDEX), np.zeros(count + 1, INDEX)
-    guides.order_by_group(groups, offsets, order)
+    bundles.order_by_group(groups, offsets, order)
     return order, offsets
+
+
+def bundled(
+    budget: Budget, rows: Array, items: Array, offsets: Array, centres: Array, owners: Array
+) -> Bundles:
+    """`rows[items]`, which `offsets` divides into groups and which are sorted by centre in each."""
+    room = len(items) * 3 // 2 + 1
+    spans, own_centres = budget.empty((2, room), INDEX)
+    result = Bundles(offsets, budget.empty((room, rows.shape[1])), spans, own_centres)
+    bundles.fill(result, rows, items, centres, owners)
+    return result
 
 
 class Sweeper:
@@ -81,8 +103,6 @@ class Sweeper:
         seeds: Array = None,
         *,
         guide: Guide = NO_GUIDE,
-        region: Region = NO_REGION,
-        rivals: Rivals = NO_RIVALS,
         absorbs: Array = NO_SHARES,
         margins: Array = None,
         most_labels: float = np.inf,
@@ -95,7 +115,7 @@ class Sweeper:
         budget = self.budget
         seeds = np.array([walk.origin], INDEX) if seeds is None else seeds
         margins = np.full(self._keys, SAME_POINT) if margins is None else margins
-        fine = kernel.Resolution(margins, absorbs)
+        fine = kernel.Resolution(padded_shares(margins), padded_shares(-absorbs))
         counts = np.zeros(kernel.COUNTS, np.int64)
         scratch = np.zeros((kernel.SCRATCH, max(self._width, self._scratch_width())))
         labels, heap = self._room_for(FIRST_LABELS, None, None, counts)
@@ -103,7 +123,7 @@ class Sweeper:
             budget.zeros((self.size, kernel.NODE_FACTS), INDEX),
             np.empty((FIRST_LABELS, padded_width(self._keys))),
         )
-        fixed = (self.graph, walk, guide, region, rivals, fine, seeds)
+        fixed = (self.graph, walk, guide, fine, seeds)
         stopped = None
         try:
             for turns in budget.slices():
@@ -111,16 +131,17 @@ class Sweeper:
                 if status == DONE:
                     break
                 if status == OUT_OF_LABELS:
-                    if len(labels.rows) > most_labels:
+                    if len(labels.rows) >= most_labels:
                         raise TooManyLabels
-                    labels, heap = self._room_for(_next(len(labels.rows)), labels, heap, counts)
+                    room = int(min(_next(len(labels.rows)), most_labels))
+                    labels, heap = self._room_for(room, labels, heap, counts)
                 elif status == OUT_OF_FRONTS:
                     pool = budget.grown(fronts.pool, counts[kernel.POOLED], _next(len(fronts.pool)))
                     fronts = fronts._replace(pool=pool)
         except Exhausted as limit:
             if not keep_partial:
                 raise
-            stopped = limit
+            stopped = limit.with_traceback(None)
         budget.check(timed=False)
         facts, items = labels.facts[: counts[kernel.MADE]], labels.kept[: counts[kernel.KEPT]]
         trail = Trail(*(facts[:, c].copy() for c in (kernel.NODE, kernel.PARENT, kernel.WAY)))
@@ -165,21 +186,13 @@ class Sweeper:
         nodes = np.flatnonzero(found.states).astype(INDEX)
         return Swept(found.rows, found.trail, nodes, nodes, np.zeros(len(nodes), INDEX), False)
 
-    def guide(self, swept: Swept, join: int, *, by_seed: bool) -> Guide:
+    def guide(self, swept: Swept, join: int, region: Region, *, by_seed: bool) -> Guide:
         """`swept` as the guide of a sweep from the other end. `by_seed` keeps its centres apart."""
         order, offsets = order_by_group(swept.nodes, self.size)
-        room = len(order) * 3 // 2 + 1
-        guide = Guide(
-            join,
-            offsets,
-            self.budget.empty((room, self._width)),
-            np.empty(room, INDEX),
-            np.empty(room, INDEX),
-            np.zeros(self.size, INDEX),
-        )
-        owners = self.program.labels.owners
-        guides.fill_guide(guide, swept.rows, swept.items[order], swept.seeds[order], owners)
-        return guide if by_seed else guide._replace(centres=NO_INDICES)
+        items, owners = swept.items[order], self.program.labels.owners
+        rests = bundled(self.budget, swept.rows, items, offsets, swept.seeds[order], owners)
+        rests = rests if by_seed else rests._replace(centres=NO_INDICES)
+        return Guide(join, rests, np.zeros(self.size, INDEX), region)
 
     def replay(self, trail: Trail, items: Array) -> tuple[Array, Array]:
         """The labels that the trail's paths really have, and whether each path can be used."""

@@ -127,6 +127,20 @@ def _emit_copy_lanes(builder: Any, target: Any, source: Any) -> None:
     builder.store(_lanes(builder, source), place, align=DOUBLE_BYTES)
 
 
+def _emit_scale_lanes(builder: Any, target: Any, source: Any, shares: Any) -> None:
+    keys, share, one = _lanes(builder, source), _lanes(builder, shares), _VECTOR([1.0] * LANES)
+    is_positive = builder.fcmp_ordered(">", keys, _VECTOR([0.0] * LANES))
+    factors = builder.select(is_positive, builder.fadd(one, share), builder.fsub(one, share))
+    place = builder.inttoptr(target, _VECTOR.as_pointer())
+    builder.store(builder.fmul(keys, factors), place, align=DOUBLE_BYTES)
+
+
+def _emit_set_first(builder: Any, row: Any, value: Any) -> None:
+    # A whole vector, because a processor stalls on loading one that was stored in pieces.
+    lanes = builder.insert_element(_lanes(builder, row), value, ir.IntType(32)(0))
+    builder.store(lanes, builder.inttoptr(row, _VECTOR.as_pointer()), align=DOUBLE_BYTES)
+
+
 def _emit_run(builder: Any, routine: Any, *rows: Any) -> Any:
     kind = ir.FunctionType(ir.IntType(32), [row.type for row in rows])
     usable = builder.call(builder.inttoptr(routine, kind.as_pointer()), rows)
@@ -137,6 +151,8 @@ load = _operation(types.float64, lambda builder, row, i: builder.load(_entry(bui
 store = _operation(types.void, _emit_store, 3)
 lanes_at_most = _operation(types.boolean, _emit_lanes_at_most, 2)
 copy_lanes = _operation(types.void, _emit_copy_lanes, 2)
+scale_lanes = _operation(types.void, _emit_scale_lanes, 3)
+set_first = _operation(types.void, _emit_set_first, 2)
 run = _operation(types.boolean, _emit_run, 7)
 """run(routine, five input rows, output row): whether the output is usable."""
 

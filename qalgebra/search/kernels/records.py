@@ -65,39 +65,35 @@ class Stars(NamedTuple):
     centres: int
 
 
+class Bundles(NamedTuple):
+    """Groups of rows, under summaries that let a search rule out many at once."""
+
+    offsets: Array
+    """Where each group starts."""
+    rows: Array
+    spans: Array
+    """How many of the following rows each is the best of; 0 if it stands for itself."""
+    centres: Array
+    """The centre that each row is for; empty if that is the one which the labels start from."""
+
+
 class Region(NamedTuple):
     """For one terminal, what decides whether a branch to a centre can be of use."""
 
     complete: int
     """(part, branch) -> point, usable if it meets the floor."""
-    others: Array
-    """Parts with every other terminal's branch, at least as good as any useful ones."""
-    offsets: Array
-    """Where each centre's `others` start."""
-    witnesses: Array
-    """For each centre, the last of its `others` that made a branch useful."""
-    corners: Array
-    """For each centre, the best that each field of a useful branch can be."""
-    steps: Array
-    """For each centre, the size of a cell in each field."""
-    levels: int
-    fields: int
-    pivot: int
-    """The field that is not cut into cells."""
-    memo: Array
-    """For each centre and cell: a pivot known to be useful, and one known not to be; or NaN."""
+    others: Bundles
+    """For each centre, parts with every other terminal's branch, as good as any useful ones."""
+    rivals: Rivals
 
 
 class Guide(NamedTuple):
-    """For each node, labels from the far end that are as good as any useful rest of a path."""
+    """What a label must be able to meet, at its node, to be worth extending."""
 
     join: int
     """(label, guide's label) -> branch, usable if it meets the floor; 0 for no guide."""
-    offsets: Array
-    rows: Array
-    centres: Array
-    """The centre that each row leads to; empty if it is the centre that the labels start from."""
-    spans: Array
-    """How many of the following rows each one stands for; 0 if it stands for itself."""
+    rests: Bundles
+    """For each node, labels from the far end that are as good as any useful rest of a path."""
     hints: Array
-    """For each node, where in its rows the last useful one was."""
+    """For each node, where in its rests the last useful one was."""
+    region: Region

@@ -8,6 +8,8 @@ from qalgebra.search.kernels.jit import (
     inline,
     lanes_at_most,
     load,
+    row,
+    scale_lanes,
     store,
 )
 
@@ -62,5 +64,10 @@ def scaled(key: float, share: float) -> float:
 
 @inline
 def worsen(target: int, source: int, shares: Array) -> None:
-    for key in range(len(shares)):
+    """`scaled`, for each key; fastest if `shares` are padded as the keys are."""
+    whole = len(shares) - len(shares) % LANES
+    for key in range(0, whole, LANES):
+        offset = key * DOUBLE_BYTES
+        scale_lanes(target + offset, source + offset, row(shares, key))
+    for key in range(whole, len(shares)):
         store(target, key, scaled(load(source, key), shares[key]))

@@ -93,7 +93,7 @@ def thin(
 
 @inline
 def _is_covered(rows: Array, first: int, end: int, candidate: int, keys: int) -> bool:
-    for index in range(end - 1, first - 1, -1):  # noqa: SIM110 (numba has no `any`)
+    for index in range(end - 1, first - 1, -1):
         if at_most(row(rows, index), candidate, keys):
             return True
     return False

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qalgebra.search.kernels.heap import Heap, pop, push
-from qalgebra.search.kernels.jit import Array, inline, kernel, load, row, run, store
+from qalgebra.search.kernels.jit import Array, inline, kernel, load, row, run, set_first
 from qalgebra.search.kernels.records import (
     DONE,
     NONE,
@@ -19,8 +19,6 @@ from qalgebra.search.kernels.records import (
     PAUSED,
     Graph,
     Guide,
-    Region,
-    Rivals,
     Walk,
 )
 from qalgebra.search.kernels.rows import at_most, copy_row, meet, worsen
@@ -36,7 +34,7 @@ NODE_FACTS = 5
 MADE, WAITING, KEPT, POOLED, TURN, SEEDS, ABSORBED = range(7)
 COUNTS = 7
 # Rows of `scratch`.
-QUERY, REACH, OTHER, BRANCH, POINT = range(5)
+BRANCH, POINT, QUERY, REACH, OTHER = range(5)
 SCRATCH = 5
 
 SETTLED = -2
@@ -60,13 +58,13 @@ class Resolution(NamedTuple):
     margins: Array
     """For each key, the share by which a label must beat another to differ from it."""
     absorbs: Array
-    """Likewise, but a label within these lends its advantage to the other. Empty for none."""
+    """Likewise, negated; but a label within these lends its advantage to the other. Or empty."""
 
 
 @inline
 def _as_query(query: int, label: int, margins: Array) -> None:
     worsen(query, label, margins)
-    store(query, 0, np.inf)
+    set_first(query, np.inf)
 
 
 @inline
@@ -92,7 +90,7 @@ def _join_front(fronts: Fronts, node: int, label: int, keys: int, counts: Array,
         target = fronts.nodes[node, START] = counts[POOLED]
         counts[POOLED] += fronts.nodes[node, ROOM]
     copy_row(new, label, width)
-    store(new, 0, -np.inf)
+    set_first(new, -np.inf)
     end = target
     for index in range(start, start + size):
         entry = row(fronts.pool, index)
@@ -111,14 +109,14 @@ def _absorb_neighbours(
 ) -> int:
     """Merge into `item` the waiting labels at its node that are nowhere much better. Count them."""
     node, label = labels.facts[item, NODE], row(labels.rows, item)
-    query, reach, own = row(scratch, QUERY), row(scratch, REACH), row(scratch, OTHER)
-    copy_row(own, label, labels.rows.shape[1])
+    query, reach = row(scratch, QUERY), row(scratch, REACH)
+    worsen(reach, label, fine.absorbs)
+    set_first(reach, -np.inf)
     absorbed, previous, other = 0, NONE, fronts.nodes[node, FIRST_OPEN]
     while other != NONE:
         born, candidate = labels.facts[other, BORN], row(labels.rows, other)
         if born != SETTLED:
-            _as_query(reach, candidate, fine.absorbs)
-            if at_most(own, reach, walk.keys):
+            if at_most(reach, candidate, walk.keys):
                 labels.facts[other, BORN] = SETTLED
                 _as_query(query, candidate, fine.margins)
                 if not at_most(label, query, walk.keys) and not _is_dominated(
@@ -192,7 +190,7 @@ def _extend(
             continue
         if len(walk.banned) and walk.banned[way]:
             continue
-        if guide.join and guide.offsets[there] == guide.offsets[there + 1]:
+        if guide.join and guide.rests.offsets[there] == guide.rests.offsets[there + 1]:
             continue
         child, link = row(labels.rows, counts[MADE]), row(graph.link_rows, way)
         if run(step, label, link, here, row(graph.node_rows, there), origin, child):
@@ -207,8 +205,6 @@ def sweep(
     graph: Graph,
     walk: Walk,
     guide: Guide,
-    region: Region,
-    rivals: Rivals,
     fine: Resolution,
     seeds: Array,
     labels: Labels,
@@ -219,7 +215,7 @@ def sweep(
     turns: int,
 ) -> int:
     """Search from each seed in turn, for at most `turns` labels. Call again unless DONE."""
-    query, branch, point = row(scratch, QUERY), row(scratch, BRANCH), row(scratch, POINT)
+    query, branch = row(scratch, QUERY), row(scratch, BRANCH)
     for _ in range(turns):
         if counts[WAITING] == 0:
             if counts[SEEDS] == len(seeds):
@@ -229,7 +225,7 @@ def sweep(
             seed = seeds[counts[SEEDS]]
             counts[SEEDS] += 1
             first = row(labels.rows, counts[MADE])
-            if guide.join and not len(guide.centres) and seed == walk.origin:
+            if guide.join and not len(guide.rests.centres) and seed == walk.origin:
                 continue  # A terminal that is the centre needs no way back to itself.
             if run(walk.start, row(graph.node_rows, seed), 0, 0, 0, 0, first):
                 _enter(fronts, seed, counts[SEEDS])
@@ -248,7 +244,7 @@ def sweep(
         if born == SETTLED or _is_dominated(fronts, node, query, walk.keys, born):
             continue
         if guide.join and node != seeds[centre]:
-            useful = label_is_useful(guide, region, rivals, label, node, centre, branch, point)
+            useful = label_is_useful(guide, label, node, centre, scratch)
         else:
             useful = walk.contract == 0 or run(walk.contract, label, 0, 0, 0, 0, branch)
         if useful and len(fine.absorbs):

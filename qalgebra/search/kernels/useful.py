@@ -1,18 +1,15 @@
 """Whether a label, a branch or a point can still reach the front. A "no" is always true."""
 
-from qalgebra.search.kernels.jit import Array, inline, kernel, load, row, run, store
-from qalgebra.search.kernels.records import Guide, Region, Rivals
+from qalgebra.search.kernels.jit import Array, inline, kernel, load, row, run
+from qalgebra.search.kernels.records import NONE, Guide, Region, Rivals
 from qalgebra.search.kernels.rows import at_most
-
-WORTH_A_MEMO = 3
-"""The number of other parts from which looking a branch up is cheaper than trying them all."""
 
 
 @inline
 def beaten(rivals: Rivals, point: int) -> bool:
     count = len(rivals.points)
     if rivals.objectives > 2:
-        for index in range(count):  # noqa: SIM110 (numba has no `any`)
+        for index in range(count):
             if at_most(row(rivals.points, index), point, rivals.objectives):
                 return True
         return False
@@ -28,90 +25,64 @@ def beaten(rivals: Rivals, point: int) -> bool:
 
 
 @inline
-def _completes_well(region: Region, rivals: Rivals, centre: int, branch: int, point: int) -> bool:
-    first, end = region.offsets[centre], region.offsets[centre + 1]
-    other = first + region.witnesses[centre]
-    for _ in range(end - first):
-        part = row(region.others, other)
-        if run(region.complete, part, branch, 0, 0, 0, point) and not beaten(rivals, point):
-            region.witnesses[centre] = other - first
+def _partner(region: Region, centre: int, other: int, branch: int, point: int) -> int:
+    """The first of the centre's other parts, from `other`, that makes the branch useful."""
+    others = region.others
+    while other < others.offsets[centre + 1]:
+        usable = run(region.complete, row(others.rows, other), branch, 0, 0, 0, point)
+        if not usable or beaten(region.rivals, point):
+            other += others.spans[other]
+        elif others.spans[other] == 0:
+            return other
+        other += 1
+    return NONE
+
+
+@inline
+def _bundle_is_useful(guide: Guide, label: int, top: int, centre: int, scratch: Array) -> bool:
+    """A part that fails with a summary fails with all that the summary stands for."""
+    rests, branch, point = guide.rests, row(scratch, 0), row(scratch, 1)
+    outer = inner = guide.region.others.offsets[centre]
+    entry, inner_end = top, top
+    while entry <= top + rests.spans[top]:
+        partner = NONE
+        if run(guide.join, label, row(rests.rows, entry), 0, 0, 0, branch):
+            first = inner if entry <= inner_end else outer
+            partner = _partner(guide.region, centre, first, branch, point)
+        if partner == NONE:
+            entry += rests.spans[entry]
+        elif rests.spans[entry] == 0:
             return True
-        other = other + 1 if other + 1 < end else first
+        elif entry == top:
+            outer = partner
+        else:
+            inner, inner_end = partner, entry + rests.spans[entry]
+        entry += 1
     return False
 
 
 @inline
-def _round_to_cell(region: Region, centre: int, branch: int) -> int:
-    """Move the branch to the best corner of its cell, and number that cell."""
-    cell = centre
-    for field in range(region.fields):
-        corner, step = region.corners[centre, field], region.steps[centre, field]
-        value = max(load(branch, field), corner)
-        if field != region.pivot:
-            level = int(min((value - corner) / step, region.levels - 1)) if step > 0 else 0
-            value = corner + level * step
-            cell = cell * region.levels + level
-        store(branch, field, value)
-    return cell
-
-
-@inline
-def _branch_is_useful(region: Region, rivals: Rivals, centre: int, branch: int, point: int) -> bool:
-    others = region.offsets[centre + 1] - region.offsets[centre]
-    if others < WORTH_A_MEMO or len(region.memo) == 0:
-        return _completes_well(region, rivals, centre, branch, point)
-    cell = _round_to_cell(region, centre, branch)
-    pivot = load(branch, region.pivot)
-    if pivot >= region.memo[cell, 1]:
-        return False
-    if pivot <= region.memo[cell, 0]:
-        return True
-    useful = _completes_well(region, rivals, centre, branch, point)
-    region.memo[cell, 0 if useful else 1] = pivot
-    return useful
-
-
-@inline
-def label_is_useful(
-    guide: Guide,
-    region: Region,
-    rivals: Rivals,
-    label: int,
-    node: int,
-    own_centre: int,
-    branch: int,
-    point: int,
-) -> bool:
-    """`branch` and `point` are scratch rows."""
-    first, end = guide.offsets[node], guide.offsets[node + 1]
-    entry = top = first + guide.hints[node]
-    left, next_top = end - first, entry
+def label_is_useful(guide: Guide, label: int, node: int, own_centre: int, scratch: Array) -> bool:
+    rests = guide.rests
+    first, end = rests.offsets[node], rests.offsets[node + 1]
+    top, left = first + guide.hints[node], end - first
     while left > 0:
-        if entry == next_top:
-            top, next_top = entry, entry + guide.spans[entry] + 1
-        centre = guide.centres[entry] if len(guide.centres) else own_centre
-        ahead = 1
-        if not (
-            run(guide.join, label, row(guide.rows, entry), 0, 0, 0, branch)
-            and _branch_is_useful(region, rivals, centre, branch, point)
-        ):
-            ahead += guide.spans[entry]
-        elif guide.spans[entry] == 0:
+        centre = rests.centres[top] if len(rests.centres) else own_centre
+        if _bundle_is_useful(guide, label, top, centre, scratch):
             guide.hints[node] = top - first
             return True
-        entry, left = entry + ahead, left - ahead
-        if entry == end:
-            entry = next_top = first
+        top, left = top + rests.spans[top] + 1, left - rests.spans[top] - 1
+        top = first if top == end else top
     return False
 
 
 @kernel
 def mark_useful(
-    region: Region, rivals: Rivals, branches: Array, centres: Array, useful: Array, point: Array
+    region: Region, branches: Array, centres: Array, useful: Array, point: Array
 ) -> None:
-    for index in range(len(branches)):
-        branch = row(branches, index)
-        useful[index] = _completes_well(region, rivals, centres[index], branch, row(point, 0))
+    for index, centre in enumerate(centres):
+        first, branch = region.others.offsets[centre], row(branches, index)
+        useful[index] = _partner(region, centre, first, branch, row(point, 0)) != NONE
 
 
 @kernel
