@@ -18,14 +18,14 @@ class ContractionCheck:
         return value
 
     def any_path(self) -> tuple[Scene, Parts]:
-        scene = Scene()
+        scene = Scene(self.methods.algebra)
         return scene, self._contract(scene, "A path", scene.values("A", self.methods.algebra.path))
 
     def exercises(self) -> list[Scene]:
         return [self.any_path()[0]]
 
     def _improved(self, name: str) -> Scene:
-        scene, ranges = Scene(), self.methods.algebra.path
+        scene, ranges = Scene(self.methods.algebra), self.methods.algebra.path
         worse = scene.values("B", ranges)
         better = worse | scene.values("A", {name: ranges[name]})
         scene.assume(no_worse((better[name],), (worse[name],), self.methods.paths[name].directions))

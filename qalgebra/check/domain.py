@@ -27,7 +27,7 @@ class SignatureScene(Scene, Generic[M]):
     """With a `domain`, signatures are any that it admits. With none, real steps build them."""
 
     def __init__(self, methods: M, domain: Domain | None) -> None:
-        super().__init__()
+        super().__init__(methods.algebra)
         self.methods: M = methods
         self.domain = domain
         self.context: dict[str, Expr] = {}

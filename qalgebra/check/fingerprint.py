@@ -56,6 +56,15 @@ def fingerprint(algebra: interfaces.Algebra) -> Hashable:
     return tuple(marks)
 
 
+def constants_in(algebra: interfaces.Algebra) -> list[float]:
+    """The moderate numbers in its code and its parameters, for want of a formula to read."""
+    marks = fingerprint(algebra)
+    found = list(marks) if isinstance(marks, tuple) else []
+    for mark in found:
+        found += mark.co_consts if isinstance(mark, CodeType) else ()
+    return [float(x) for x in found if isinstance(x, int | float) and 1e-9 < abs(x) < 100]
+
+
 def _visit(thing: Any, waiting: list[Any]) -> Hashable:
     """A mark for `thing` itself; what it holds joins `waiting`."""
     if isinstance(thing, FunctionType):

@@ -40,6 +40,9 @@ class Judge:
         small = list(trials)
         if refuted := self._sample(larger, trials):
             return refuted
+        for trial in small:
+            if (point := trial.narrow_fault()) is not None:
+                return self._refuted(trial, point)
         self.prover.renew()
         for trial in small:
             suspect = self.prover.suspect(trial.scene)

@@ -36,6 +36,8 @@ _REPAIRS_TRIED = 4
 class PathCheck:
     def __init__(self, methods: PathMethods) -> None:
         self.methods, self.judge = methods, Judge(methods.all())
+        # Untraced Python is sampled again before every search, so it gets fewer long paths.
+        self._stride = 1 if methods.extend[False].formula else 6
 
     def exercises(self) -> list[Scene]:
         return [exercised(scenes.reached(self.methods, None, links)) for links in (0, 3)]
@@ -55,12 +57,10 @@ class PathCheck:
             yield None, cases(self._domain)
 
     def _of_one_path(self, law: Callable[[Domain | None, int], Scene]) -> Finding:
-        # Untraced Python is sampled again before every search, so it gets fewer long paths.
-        long = _LONG if self.methods.extend[False].formula else _LONG[::6]
         return self.judge.decide(
             (law(None, links) for links in _SHORT),
             self._proofs(lambda domain: (law(domain, 0), law(domain, 1))),
-            (law(None, links) for links in long),
+            (law(None, links) for links in _LONG[:: self._stride]),
         )
 
     def _always(self, law: Callable[[Reached], Scene]) -> Finding:
@@ -76,14 +76,16 @@ class PathCheck:
     def _rivalries(
         self, order: Order | None, domain: Domain | None, pairs: Iterable[tuple[int, int]]
     ) -> Iterator[Scene]:
-        for links, law in itertools.product(pairs, (scenes.isotone, scenes.respected)):
+        nothing_to_respect = order is None and self.methods.possible.formula == (TRUE,)
+        laws = [scenes.isotone] if nothing_to_respect else [scenes.isotone, scenes.respected]
+        for links, law in itertools.product(pairs, laws):
             yield law(PathScene(self.methods, domain), order, links)
 
     def _isotone(self, order: Order | None) -> Finding:
         return self.judge.decide(
             self._rivalries(order, None, _SHORT_PAIRS),
             self._proofs(lambda domain: self._rivalries(order, domain, [(1, 1)])),
-            self._rivalries(order, None, _LONG_PAIRS),
+            self._rivalries(order, None, _LONG_PAIRS[:: self._stride]),
         )
 
     def _seems_lawful(self, order: Order) -> bool:

@@ -15,9 +15,10 @@ from qalgebra.expression.nodes import Expr, in_order
 _LINEAR_STEPS = 2_000_000
 _NONLINEAR_STEPS = 150_000
 # Failed attempts are charged by the length of their text, so that giving up takes no clock.
-_PATIENCE = 120_000
+_PATIENCE = 60_000
 _RUNNING_OUT = 20_000
-_SHORT, _HOPELESS = 80, 1500
+_LONGEST_NONLINEAR = 12_000
+_SHORT, _HOPELESS = 80, 1000
 """Sizes of a formula, in operations."""
 _CLEAR_GAP = 1e-9
 _OUT_OF_STEPS = "Z3 reached its limit of work"
@@ -74,7 +75,7 @@ class Prover:
             return Answer("unsat", {})
         answer = self._ask(problem, linear=True)
         if answer.outcome != "unsat" and not problem.is_linear:
-            affordable = problem.size < _PATIENCE / 2 and self._wasted <= _PATIENCE
+            affordable = problem.size < _LONGEST_NONLINEAR and self._wasted <= _PATIENCE
             answer = self._ask(problem, linear=False) if affordable else Answer("unknown", {})
         if answer.outcome != "unsat":
             self._wasted += 3 * problem.size + (0 if answer.outcome == "sat" else _RUNNING_OUT)

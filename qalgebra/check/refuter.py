@@ -1,17 +1,19 @@
 """Counterexamples: found among samples, confirmed, made round, and told."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from qalgebra.algebra.ranges import Range
+from qalgebra.check.fingerprint import constants_in
 from qalgebra.check.logic import Parts, inlined, loosened, node
 from qalgebra.check.reals import precisely
 from qalgebra.check.replay import Point, Replay
-from qalgebra.check.sampler import ROUND, draw, ends, landmarks
+from qalgebra.check.sampler import ROUND, Column, draw, ends, landmarks
 from qalgebra.check.scene import Scene
+from qalgebra.check.windows import steered
 from qalgebra.check.wording import UNDEFINED, listed, telling_digits
 from qalgebra.expression.nodes import Expr, in_order
 from qalgebra.plans import SAME_POINT, jsonable
@@ -42,6 +44,7 @@ class Trial:
         self._traced = traced and (traced[0], loosened(traced[1], SAME_POINT))
         self._rows = _ROWS_TRACED if self._traced else _ROWS_UNTRACED
         marks = [e.value for e in in_order(traced or ()) if e.op == "const"]
+        marks = marks if traced else constants_in(scene.algebra)
         self._columns = draw(scene.ranges, self._rows, landmarks(marks), 6 if self._traced else 2)
         self._samples = Replay(self._columns, self._rows)
         self.count = int(self._samples(scene.given).sum())
@@ -58,11 +61,22 @@ class Trial:
 
     def fault(self) -> Point | None:
         """A sample that refutes the scene."""
-        failing = np.flatnonzero(self._samples(self._fails))
-        dull = ~self._samples(self.scene.telling)[failing]
+        return self._fault_among(self._columns, self._samples)
+
+    def narrow_fault(self) -> Point | None:
+        """A fault in a window so narrow that plain samples miss it."""
+        for columns in steered(self._traced or (), self._columns):
+            rows = len(next(iter(columns.values())))
+            if (point := self._fault_among(columns, Replay(columns, rows))) is not None:
+                return point
+        return None
+
+    def _fault_among(self, columns: Mapping[str, Column], samples: Replay) -> Point | None:
+        failing = np.flatnonzero(samples(self._fails))
+        dull = ~samples(self.scene.telling)[failing]
         for rows in (failing[~dull], failing[dull]):
             for row in rows[:_SUSPECTS]:
-                point = {name: float(column[row]) for name, column in self._columns.items()}
+                point = {name: float(column[row]) for name, column in columns.items()}
                 if self.confirms(point):
                     return point
         return None

@@ -5,9 +5,9 @@ from typing import Any
 
 import attrs
 
-from qalgebra.check.certificate import Certificate, Order
+from qalgebra.check.certificate import Certificate
 from qalgebra.check.findings import PROVED, REFUTED, TESTED, Assessment, Finding
-from qalgebra.check.wording import UNDEFINED
+from qalgebra.check.wording import UNDEFINED, directions_in_words
 
 _CURES = {
     "monotone": "Check the signs in extend() and the direction in `better`: no step may help.",
@@ -54,10 +54,11 @@ class AlgebraReport:
         if order is None or repair is None:
             return None
         fault = "is not isotone" if self.refuted else "could not be proved isotone"
+        whole = "signature" if order.basis == "parts" else "weight"
         return (
-            f"The weight of {self.name} {fault}, so paths are compared on the parts of its "
-            f"{'signature' if order.basis == 'parts' else 'weight'} ({_in_words(order)}), an order "
-            f"that is {repair.verdict} to be monotone, isotone and respected by the weight."
+            f"The weight of {self.name} {fault}, so paths are compared on the parts of its {whole} "
+            f"({directions_in_words(order.directions)}), an order that is {repair.verdict} to be "
+            "monotone, isotone and respected by the weight."
         )
 
     def certificate(self) -> Certificate:
@@ -107,10 +108,6 @@ class AlgebraReport:
         if self.note:
             lines.append(f"  {'repaired':<19}{self.note}")
         return "\n".join(lines)
-
-
-def _in_words(order: Order) -> str:
-    return ", ".join({1: "higher", -1: "lower", 0: "ignored"}[d] for d in order.directions)
 
 
 def _verdict_in_words(finding: Finding) -> str:

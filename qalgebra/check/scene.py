@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from qalgebra.algebra.interfaces import Algebra
 from qalgebra.algebra.ranges import Range
 from qalgebra.check.logic import Parts, every, node
 from qalgebra.expression.method import Method
@@ -17,7 +18,8 @@ def under(prefix: str, values: Named) -> dict[str, Expr]:
 
 
 class Scene:
-    def __init__(self) -> None:
+    def __init__(self, algebra: Algebra) -> None:
+        self.algebra = algebra
         self.ranges: dict[str, Range] = {}
         self.given = TRUE
         self.demands: list[tuple[Expr, str]] = []

@@ -6,6 +6,7 @@ from qalgebra.check.domain import Domain, SignatureScene
 from qalgebra.check.logic import Parts, no_worse, node, same, some
 from qalgebra.check.orders import beats
 from qalgebra.check.scene import Named, under
+from qalgebra.check.wording import directions_in_words
 from qalgebra.expression.method import Method
 from qalgebra.expression.methods import TreeMethods, parts_as
 from qalgebra.expression.nodes import Expr, const
@@ -70,7 +71,7 @@ class TreeScene(SignatureScene[TreeMethods]):
         self.assume(beats(self, order, first, second))
         self.telling = node("not", beats(self, order, second, first))
         by = {"weight": "its weight", "parts": "its signature", "declared": "order()"}[order.basis]
-        self.tell(f"By {by}, A is at least as good as B")
+        self.tell(f"By {by} ({directions_in_words(order.directions)}), A is at least as good as B")
 
     def demand_better(self, order: Order | None, first: Parts, second: Parts) -> None:
         flips = "The order flips: A is no longer at least as good as B."

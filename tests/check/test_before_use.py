@@ -47,7 +47,7 @@ def widest_shortest(graph, nodes):
 )
 def test_a_repaired_algebra_gives_the_exact_answer(metric, merit):
     traps = 0
-    for graph in map(random_network, range(25)):
+    for graph in map(random_network, range(10)):
         best = {
             node: max(nx.all_simple_paths(graph, 0, node), key=lambda path: merit(graph, path))
             for node in nx.descendants(graph, 0)

@@ -6,6 +6,7 @@ import pytest
 
 import qalgebra as qa
 from qalgebra.check import prover
+from qalgebra.check.refuter import Trial
 from qalgebra.check.solver import Answer
 from qalgebra_metrics import WFidelity
 from tests.check import lawful
@@ -46,6 +47,21 @@ def test_each_broken_twin_is_refuted(name):
     found = report_on(twin)["laws"][law]
     assert found["verdict"] == "refuted"
     assert len(found["counterexample"]["story"]) >= 2
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("window-behind-exp", "revives", "invariant-hides-the-fault", "infinite-not-declared"),
+        *("zero-coherence", "infinity-times-zero", "only-the-last-branch-is-isotone", "per-hop"),
+        *("third-terminal-differs", "lopsided-merge", "carry-forgets", "expects-short-paths"),
+    ],
+)
+def test_the_prover_alone_proves_no_broken_twin(monkeypatch, name):
+    monkeypatch.setattr(Trial, "_fault_among", lambda *_: None)
+    monkeypatch.setattr(Trial, "confirms", lambda *_: False)
+    twin, law = TWINS[name]
+    assert verdicts_of(variant(twin))[law] == "tested"
 
 
 def test_a_polynomial_with_a_slot_for_each_terminal_is_proved():

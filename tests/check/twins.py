@@ -35,6 +35,25 @@ twin(
     "isotone",
     extend=lambda self, loss, step: loss + step.link.loss_db + (5 if in_window(loss) else 0),
 )
+twin(
+    "window-behind-exp",
+    lawful.Loss,
+    "monotone",
+    extend=loss_by(lambda x: -x if abs(np.exp(-x) - 0.37) < 5e-7 else x),
+)
+twin(
+    "untraceable-window",
+    lawful.Loss,
+    "monotone",
+    extend=loss_by(lambda x: -x if 0.73 < float(x) < 0.730001 else x),
+)
+twin(
+    "window-in-a-weight",
+    lawful.Worst,
+    "label-isotone",
+    extend=lambda self, star, branch: star * branch.fidelity,
+    weight=lambda self, star: star + (0.01 if in_window(star) else 0),
+)
 twin("one-point", lawful.Loss, "monotone", extend=loss_by(lambda x: -1 if 3 * x == 21.75 else x))
 twin("untraceable", lawful.Loss, "monotone", extend=loss_by(math.cos))
 twin(
@@ -87,7 +106,7 @@ twin(
     link={"loss_db": qa.Range(0, math.inf), "share": UNIT},
     extend=lambda self, loss, step: loss + step.link.loss_db * step.link.share,
 )
-twin("minus-zero", lawful.Loss, "monotone", extend=loss_by(lambda x: -1 / (0 - x) + 0.0))
+twin("divides-by-zero", lawful.Loss, "monotone", extend=loss_by(lambda x: -1 / (0 - x) + 0.0))
 twin(
     "kind-to-symbols",
     lawful.Loss,
