@@ -103,6 +103,7 @@ def compare(
         "min_path_fidelity": min_path_fidelity,
         "link_variants": link_variants,
         "unchecked": unchecked,
+        "effort": effort,
     }
     fronts: list[Front] = []
     failures: dict[str, QalgebraError] = {}

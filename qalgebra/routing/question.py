@@ -15,7 +15,9 @@ from qalgebra.registry.states import resolve_state
 from qalgebra.routing import options
 from qalgebra.routing.variants import ways_through
 from qalgebra.routing.vetting import vet
+from qalgebra.search.budget import Effort
 from qalgebra.search.goal import Floor, Goal, Measure
+from qalgebra.search.tree.reach import require_reach
 
 ALWAYS_REPORTED = ("rate", "fidelity")
 LINK_RULES = ("shared", "exclusive")
@@ -57,6 +59,7 @@ class Question:
         min_path_fidelity: float = options.DEFAULT_FLOOR,
         link_variants: str | None = None,
         unchecked: bool = False,
+        effort: Effort | None = None,
     ) -> None:
         self.network, self.catalogue = network, catalogue
         self.terminals = terminal_indices(network, terminals)
@@ -80,6 +83,9 @@ class Question:
                 self.measures[name] = self._named(name)
         self.chosen_by = tuple(map(self._named, self.scheme.chosen_by))
         self.ways, ways_caveat = ways_through(network, catalogue, link_variants)
+        if effort and self.shape == "tree" and type(self.scheme).propose is Scheme.propose:
+            # Before the laws are checked, which takes long for many terminals.
+            require_reach(len(self.terminals), len(network.nodes), effort.time_limit)
         self.vetted = vet(self._resolver, self.shape, unchecked)
         notes = [self.scheme.caveat, target.caveat, ways_caveat, *self.vetted.notes]
         notes += [

@@ -80,6 +80,7 @@ def route(
         min_path_fidelity=min_path_fidelity,
         link_variants=link_variants,
         unchecked=unchecked,
+        effort=effort,
     )
     front = answer(question, effort)
     outputs.write(front, loaded)

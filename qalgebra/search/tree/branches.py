@@ -10,7 +10,7 @@ from qalgebra.search.bags import Bag
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import NONE, Trail
 from qalgebra.search.program import NO_BANS
-from qalgebra.search.sweeps import INDEX, Sweeper, run_each
+from qalgebra.search.sweeps import INDEX, NO_INDICES, Sweeper, run_each
 from qalgebra.search.tree.program import TreeProgram
 from qalgebra.search.ways import Route, Ways, route_to
 
@@ -39,23 +39,32 @@ class Fan(NamedTuple):
     sizes: Array
     """How many lead to each."""
     ideals: Array
-    trail: Trail
-    items: Array
-    links: frozenset[int]
+    trail: Trail | None = None
+    """None for a rough fan, whose rows are just the ideals."""
+    items: Array = NO_INDICES
+    links: frozenset[int] = frozenset()
     """Those that the branches use."""
 
 
 class Fans:
     """Finds the fans for some pairs of nodes, and remembers them."""
 
-    def __init__(self, program: TreeProgram, sweeper: Sweeper, ways: Ways, pairs: Array) -> None:
-        """`pairs` holds each `u * nodes + v` that will be asked for, sorted."""
+    def __init__(
+        self, program: TreeProgram, sweeper: Sweeper, ways: Ways, pairs: Array, ideals: Array | None
+    ) -> None:
+        """`pairs` holds each `u * nodes + v` that will be asked for, sorted; `ideals`, theirs."""
         self.program, self.sweeper, self.ways, self.pairs = program, sweeper, ways, pairs
         self.firsts = np.searchsorted(pairs, np.arange(sweeper.size + 1) * sweeper.size)
+        self.refined: set[int] = set()
+        """The nodes that get real fans. If there are ideals, all others get rough ones."""
+        self._ideals = ideals
         self._known: dict[tuple[int, frozenset[int]], Fan] = {}
 
     def avoiding(self, origin: int, closed: frozenset[int]) -> Fan:
-        """A fan that happens to avoid a link is also the fan that has to."""
+        if self._ideals is not None and origin not in self.refined:
+            ideals = self._ideals[self.firsts[origin] : self.firsts[origin + 1]]
+            return Fan(ideals, np.ones(len(ideals), np.int64), ideals)
+        # A fan that happens to avoid a link is also the fan that has to.
         banned: frozenset[int] = frozenset()
         while True:
             if (origin, banned) not in self._known:
@@ -118,7 +127,14 @@ class Branches:
             INDEX
         )
 
+    def _fans_of(self, rows: Array) -> Array:
+        return np.searchsorted(self._first_rows, rows, "right") - 1
+
+    def are_rough(self, rows: Array) -> Array:
+        return np.array([fan.trail is None for fan in self._fans])[self._fans_of(rows)]
+
     def route(self, row: int) -> Route:
-        number = int(np.searchsorted(self._first_rows, row, "right")) - 1
+        number = self._fans_of(row)
         fan = self._fans[number]
+        assert fan.trail is not None
         return route_to(fan.trail, fan.items.item(row - self._first_rows[number]))

@@ -12,10 +12,11 @@ from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.outlook import LEFT, RIGHT, TARGET
 from qalgebra.search.kernels.records import DONE, NONE, OUT_OF_LABELS, Graph, Rivals
 from qalgebra.search.kernels.subtrees import FULL_OUTLOOK, OWN_POINT, UNBOUNDED, Subtrees
-from qalgebra.search.sketch import Limb, Sketch
+from qalgebra.search.sketch import Sketch
 from qalgebra.search.sweeps import INDEX, NO_ROWS, Sweeper, run_each
 from qalgebra.search.tree.branches import Branches, Fan, Fans, ideal_branches
 from qalgebra.search.tree.chart import Chart
+from qalgebra.search.tree.harvest import Trees
 from qalgebra.search.tree.program import TreeProgram
 from qalgebra.search.tree.pruning import Pruner, by_target
 from qalgebra.search.ways import Ways
@@ -24,7 +25,6 @@ Closed = Callable[[int], frozenset[int]]
 """The links that a branch may not use, by the set of terminals below it."""
 
 FIRST_ROWS = 4096
-POINTS_AT_ONCE = 1 << 12
 
 
 class ExactTrees:
@@ -35,7 +35,8 @@ class ExactTrees:
 
     For T terminals and n nodes there are about 3^T n merges and 2^T n² carries, each of two sets.
     Where the orders have meets, all are first tried on one ideal subtree for each cell, and only
-    what then leads to an unbeaten tree is done on real ones.
+    what then leads to an unbeaten tree is done on sets. Even there a junction's branches stay
+    ideal until they are part of an unbeaten tree, because finding real ones costs the most.
     """
 
     def __init__(
@@ -70,9 +71,16 @@ class ExactTrees:
 
     def first_joins(self, rivals: Rivals) -> Array:
         """Joins that can make every tree that beats `rivals`. Call it once, before `search`."""
-        joins = self._useful_joins(rivals) if self.test == FULL_OUTLOOK else self._all_joins()
+        if self.test == FULL_OUTLOOK:
+            origins = np.union1d(self._sites, self.chart.terminals)
+            ideals, linked = ideal_branches(self.program, self.sweeper, origins)
+            joins = self._useful_joins(self._pruner(rivals, ideals), linked)
+        else:
+            ideals, joins = None, self._all_joins()
         pairs = np.unique(self._pairs(joins[joins[:, RIGHT] < 0]))
-        self._fans = Fans(self.program, self.sweeper, self.ways, pairs)
+        ideals = None if ideals is None else ideals[pairs]
+        self._fans = Fans(self.program, self.sweeper, self.ways, pairs, ideals)
+        self._fans.refined.update(self.chart.terminals)
         return joins
 
     def _all_joins(self) -> Array:
@@ -87,11 +95,8 @@ class ExactTrees:
                 batches.append(by_target(joins, budget))
         return by_target(np.concatenate(batches), budget)
 
-    def _useful_joins(self, rivals: Rivals) -> Array:
-        chart = self.chart
-        origins = np.union1d(self._sites, chart.terminals)
-        branches, linked = ideal_branches(self.program, self.sweeper, origins)
-        pruner, families = self._pruner(rivals, branches), list(chart.families())
+    def _useful_joins(self, pruner: Pruner, linked: Array) -> Array:
+        chart, families = self.chart, list(self.chart.families())
 
         def joins_into(group: int, kind: int, targets: Array) -> Iterator[Array]:
             return chart.joins(group, kind, targets, pruner.ideals.filled, linked, pruner.batch)
@@ -116,23 +121,21 @@ class ExactTrees:
 
         Returns the joins that a search with more links closed, against the same rivals, needs.
         """
-        if not (joins[:, RIGHT] < 0).any():
-            return joins[:0]
-        joins, branches = self._with_branches(joins, closed)
-        pruner = self._pruner(incumbents.rivals, branches.ideals)
-        if self.test == FULL_OUTLOOK:
-            self.budget.stage = "ruling subtrees out"
-            pruner.bound(np.split(joins, range(pruner.batch, len(joins), pruner.batch)))
-            pruner.admit(joins[::-1].copy())
-            joins = pruner.admitted()
-        found = self._fill(pruner, joins, branches)
-        rows = np.flatnonzero(
-            found.sources[: found.counts[kernel.USED], TARGET] >= self.chart.first_root
-        )
-        for some in np.split(rows, range(POINTS_AT_ONCE, len(rows), POINTS_AT_ONCE)):
-            self._offer(found, some, branches, incumbents)
-        self.budget.check(timed=False)
-        return joins
+        needed = None
+        while (joins[:, RIGHT] < 0).any():
+            joins, branches = self._with_branches(joins, closed)
+            pruner = self._pruner(incumbents.rivals, branches.ideals)
+            if self.test == FULL_OUTLOOK:
+                joins = pruner.narrowed(joins)
+            needed = joins if needed is None else needed
+            trees = Trees(self.program, self.chart, self._fill(pruner, joins, branches), branches)
+            trees.offer_real(incumbents)
+            self.budget.check(timed=False)
+            self.bounding_points, doubtful = trees.doubts(incumbents, len(self._fans.refined) // 4)
+            if not doubtful:
+                break
+            self._fans.refined.update(doubtful)
+        return joins[:0] if needed is None else needed
 
     def _with_branches(self, joins: Array, closed: Closed) -> tuple[Array, Branches]:
         """The joins with each carry naming its set of real branches, if it has any."""
@@ -184,33 +187,3 @@ class ExactTrees:
                 rows, sources = (budget.grown(a, used, 2 * used) for a in found[:2])
                 found = found._replace(rows=rows, sources=sources)
         return found
-
-    def _offer(
-        self, found: Subtrees, rows: Array, branches: Branches, incumbents: Incumbents[Sketch]
-    ) -> None:
-        usable, program = np.ones(len(rows), np.bool_), self.program
-        points = run_each(program.address["point"], program.point_width, usable, found.rows[rows])
-        incumbents.offer(points, lambda index: self._sketch(found.sources, rows[index], branches))
-
-    def _sketch(self, sources: Array, root: int, branches: Branches) -> Sketch:
-        limbs: list[Limb] = []
-
-        def grow(junction: int, parent: int | None) -> int | None:
-            """Add the limbs below a junction's row. Returns the terminal that stands there."""
-            if sources[junction, LEFT] == NONE:
-                return int(self.chart.groups_of(sources[junction, TARGET])).bit_length() - 1
-            children, standing = [], None
-            while sources[junction, LEFT] != NONE:
-                children.append(sources[junction, RIGHT])
-                junction = sources[junction, LEFT]
-            for _, below, branch in sources[children[::-1]].tolist():
-                route, index = branches.route(~branch).reversed(), len(limbs)
-                if route.ways:
-                    limbs.append(Limb(route, None, parent))
-                    limbs[index] = Limb(route, grow(below, index), parent)
-                else:
-                    standing = grow(below, None)
-            return standing
-
-        grow(root, None)
-        return Sketch(int(sources[root, TARGET]) % self.chart.nodes, tuple(limbs))

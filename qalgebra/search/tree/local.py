@@ -51,14 +51,24 @@ class LocalSearch:
         self._nearest_miss: Trial | None = None
         self._least_miss = (math.inf, math.inf)
         self._walk = program.walk(NONE)
-        routines = (program.address[name] for name in ("contract", "junction", "carry", "merge"))
-        self._appraisal = regrowth.Appraisal(*routines, program.leaves())  # type: ignore[call-arg]
+        routines = {name: program.address[name] for name in regrowth.Appraisal._fields[:-1]}
+        self._appraisal = regrowth.Appraisal(**routines, leaves=program.leaves())
         self._scratch = program.scratch(2)
         spread = np.array([self._random.gauss(0, 1) for _ in range(NOISE_FACTORS)])
         self._noises = [np.exp(level * spread) for level in NOISE_LEVELS]
 
-    def run(self, patience: float) -> bool:
-        """Stop after that many moves in a row that find nothing. False if no tree can exist."""
+    def run(self, patience: float, incumbents: Incumbents[Sketch]) -> bool:
+        """Stop after that many idle moves in a row. False if the terminals are disconnected.
+
+        `incumbents` are offered the trees even if the budget runs out.
+        """
+        try:
+            return self._improve(patience)
+        finally:
+            best = self._best.plans
+            incumbents.offer(self._best.points, lambda i: best[i].tree.sketch(best[i].coordinator))
+
+    def _improve(self, patience: float) -> bool:
         self._prepare()
         idle, wanderer = 0, None
         while idle < patience:
@@ -71,10 +81,6 @@ class LocalSearch:
             wanderer = trial if self._random.random() < 0.3 else None
             self.budget.check()
         return True
-
-    def hand_over(self, incumbents: Incumbents[Sketch]) -> None:
-        trials = self._best.plans
-        incumbents.offer(self._best.points, lambda i: trials[i].tree.sketch(trials[i].coordinator))
 
     def _prepare(self) -> None:
         graph, budget = self.graph, self.budget

@@ -83,6 +83,13 @@ class Pruner:
                 break
         self.budget.check()
 
+    def narrowed(self, joins: Array) -> Array:
+        """Both passes, over joins that are sorted by target."""
+        self.budget.stage = "ruling subtrees out"
+        self.bound(np.split(joins, range(self.batch, len(joins), self.batch)))
+        self.admit(joins[::-1].copy())
+        return self.admitted()
+
     def make_room_for_memos(self) -> None:
         memos, used = self.outlook.memos, self.outlook.counts[kernel.MEMOS]
         if 2 * used > len(memos):
