@@ -54,7 +54,7 @@ def test_each_broken_twin_is_refuted(name):
     [
         *("window-behind-exp", "revives", "invariant-hides-the-fault", "infinite-not-declared"),
         *("zero-coherence", "infinity-times-zero", "only-the-last-branch-is-isotone", "per-hop"),
-        *("third-terminal-differs", "lopsided-merge", "carry-forgets", "expects-short-paths"),
+        *("third-terminal-differs", "lopsided-merge", "carry-forgets", "order-reversed"),
     ],
 )
 def test_the_prover_alone_proves_no_broken_twin(monkeypatch, name):
