@@ -4,7 +4,7 @@ import math
 import numbers
 import sys
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -43,18 +43,22 @@ def jsonable(value: Any) -> Any:
     return str(value)
 
 
+def _frozen(items: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(items)
+
+
 @attrs.frozen
 class Branch:
     """A path between two junctions, running away from the coordinator."""
 
-    nodes: tuple[Hashable, ...] = attrs.field(converter=tuple)
-    links: tuple[int, ...] = attrs.field(default=(), converter=tuple)
+    nodes: tuple[Hashable, ...] = attrs.field(converter=_frozen)
+    links: tuple[int, ...] = attrs.field(default=(), converter=_frozen)
     """Link numbers. A plan to be scored may leave them out where no link has a parallel."""
     terminal: Hashable | None = None
     """The terminal served at the far end; None at a fork."""
     parent: int | None = None
     """The index of the branch that ends where this one starts; None at the coordinator."""
-    variants: tuple[str, ...] = attrs.field(default=(), converter=tuple)
+    variants: tuple[str, ...] = attrs.field(default=(), converter=_frozen)
     """How each link is used, when link variants were asked for."""
     values: Mapping[str, float] = attrs.field(factory=dict)
 
@@ -75,7 +79,7 @@ class Plan:
     """One way to give the terminals their state."""
 
     coordinator: Hashable
-    branches: tuple[Branch, ...] = attrs.field(converter=tuple)
+    branches: tuple[Branch, ...] = attrs.field(converter=_frozen)
     values: Mapping[str, float] = attrs.field(factory=dict)
     details: Mapping[str, float] = attrs.field(factory=dict)
     """Figures that the scheme reports besides."""

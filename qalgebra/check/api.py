@@ -125,8 +125,7 @@ def _fidelity_of(found: Catalogue, spec: str | os.PathLike[str], terminals: int)
     if isinstance(fidelity, TreeAlgebra):
         found.entries[fidelity.group, fidelity.name] = Entry(fidelity, found.plugin_of(state))
         return fidelity
-    reader: Any = state
-    return found.find(Algebra, fidelity) or Resolver(found).field(fidelity, reader).algebra
+    return found.find(Algebra, fidelity) or Resolver(found).field(fidelity, state).algebra
 
 
 def _report(found: Catalogue, algebra: Algebra, counts: Sequence[int]) -> AlgebraReport:

@@ -1,7 +1,7 @@
 """From the names that algebras and schemes use to the methods behind them."""
 
 from qalgebra.algebra.components import Scheme
-from qalgebra.algebra.interfaces import Algebra, Contraction, PathAlgebra, TreeAlgebra
+from qalgebra.algebra.interfaces import Algebra, Component, Contraction, PathAlgebra, TreeAlgebra
 from qalgebra.errors import PluginError, did_you_mean
 from qalgebra.expression.methods import ContractionMethods, Field, PathMethods, TreeMethods
 from qalgebra.registry.catalogue import Catalogue
@@ -52,7 +52,7 @@ class Resolver:
             self.trees[algebra.name] = TreeMethods(algebra, plugin, fields, self.terminals)
         return self.trees[algebra.name]
 
-    def field(self, name: str, reader: Algebra | Scheme) -> Field:
+    def field(self, name: str, reader: Component) -> Field:
         """What gives a branch's `name`. With no scheme chosen, the first that has it decides."""
         schemes = [self.scheme] if self.scheme else self.catalogue.all(Scheme)
         stars_first = sorted(schemes, key=lambda scheme: scheme.shape == "path")
@@ -61,9 +61,7 @@ class Resolver:
         assert not isinstance(methods, TreeMethods)
         return methods
 
-    def _source(
-        self, name: str, reader: Algebra | Scheme, kinds: tuple[type[Algebra], ...]
-    ) -> Algebra:
+    def _source(self, name: str, reader: Component, kinds: tuple[type[Algebra], ...]) -> Algebra:
         source = self.catalogue.find(Algebra, name)
         who = f"Plugin {self.catalogue.plugin_of(reader)!r}: {reader.name} reads {name!r}"
         if not isinstance(source, kinds):

@@ -72,11 +72,17 @@ def _trust(exact: bool, gap: float | None, laws: Mapping[str, Mapping[str, str]]
     claim = "Exact" if exact else "Not exact"
     if not exact and gap is not None:
         claim += f": each exact point is matched within a factor {1 + gap:.6g}"
-    for verdict, words in (("refuted", "refuted"), ("tested", "only tested, not proved,")):
-        if names := [name for name, verdicts in laws.items() if verdict in verdicts.values()]:
-            claim += f". Some law is {words} for {', '.join(names)}"
-    proved = all(verdict == "proved" for verdicts in laws.values() for verdict in verdicts.values())
-    return f"{claim}. All laws proved." if proved else f"{claim}."
+    # A repair stands in for the isotonicity that the weight itself lacks.
+    relied_on = {
+        name: {v for law, v in verdicts.items() if law != "isotone" or "repair" not in verdicts}
+        for name, verdicts in laws.items()
+    }
+    doubts = [
+        f" Some law is {words} for {', '.join(names)}."
+        for verdict, words in (("refuted", "refuted"), ("tested", "tested but not proved"))
+        if (names := [name for name, verdicts in relied_on.items() if verdict in verdicts])
+    ]
+    return f"{claim}.{''.join(doubts) or ' All laws proved.'}"
 
 
 def print_front(front: Front) -> None:

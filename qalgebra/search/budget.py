@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qalgebra.errors import LimitError
 from qalgebra.search.kernels.jit import Array, compile_watch
 
 GIGABYTE = 1e9
@@ -19,8 +20,8 @@ WORTH_COUNTING = 1 << 16
 SLICE_SECONDS = 0.05
 
 
-class Exhausted(Exception):
-    """The search must stop. The message names the limit and how to raise it."""
+class Exhausted(LimitError):
+    """The search must stop. The message names the limit; a search with results catches it."""
 
 
 class OutOfTime(Exhausted):

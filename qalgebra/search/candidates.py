@@ -47,7 +47,7 @@ class Candidates:
         """Each centre's part before any branch."""
         self._others: list[Bag] = []
         self.unexplored: Array = None
-        """Points as good as every star that is not yet ruled out; None if there are none to give."""
+        """Points as good as every star that is not yet ruled out; None until there are any."""
         self.keep(usable)
 
     def __len__(self) -> int:
@@ -97,7 +97,7 @@ class Candidates:
         return Region(program.address["complete", terminal], others, self.incumbents.rivals)
 
     def offer(self, reals: Sequence[Real], shares: Array = None, *, prune: bool = True) -> None:
-        """Offer the incumbents the stars of these branches: all, or with `shares` a quick choice."""
+        """Offer the incumbents all stars of these branches, or with `shares` a quick choice."""
         bags, trails = zip(*reals, strict=True)
         served = self._served(bags)
         nodes, incumbents = self.nodes[served], self.incumbents

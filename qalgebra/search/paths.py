@@ -40,7 +40,7 @@ def all_paths(goal: Goal, ways: Ways, source: int, budget: Budget) -> AllPaths:
     usable = np.ones(len(items), np.bool_)
     keys = run_each(program.address["weights"], padded_width(len(ranks)), usable, labels)
     program.library.raise_faults()
-    by_weight = all(goal.certificates[path.name].note is None for path in goal.paths)
+    by_weight = all(member.order.basis == "weight" for member in program.labels.members.values())
     if by_weight and not ranks.any() and goal.lawful:
         doubtful = _near_ties(keys[:, 0], offsets)
     else:

@@ -4,8 +4,8 @@ The plain method (Bugalho et al. 2023) finds all Pareto-optimal paths from each 
 combines them at every centre. On a geometric network those paths are too many. So the sweeps here
 are coarse at first: labels that are close merge into their best, which bounds them all. Real stars
 found on the way rule out centres, and then whole regions of the network, and each round is finer.
-The front is exact because the last sweeps merge nothing, and only what a real star beats is dropped.
-The worst case is exponential, as the front itself may be.
+The front is exact because only what a real star beats is dropped, and the last sweeps merge
+nothing. The worst case is exponential, as the front itself may be.
 """
 
 from collections.abc import Callable, Sequence

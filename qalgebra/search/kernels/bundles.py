@@ -38,7 +38,7 @@ def _summarise(bundles: Bundles, summary: int, end: int, owners: Array) -> None:
 def fill(bundles: Bundles, rows: Array, items: Array, centres: Array, owners: Array) -> None:
     """Copy the rows in, under two levels of summaries for each centre.
 
-    `items` and `centres` are sorted by group and then by centre, as `bundles.offsets` says on entry.
+    `items` and `centres` are sorted by group and centre; `bundles.offsets` comes with the groups.
     """
     end = 0
     for group in range(len(bundles.offsets) - 1):

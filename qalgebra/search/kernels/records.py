@@ -47,7 +47,7 @@ class Trail(NamedTuple):
 
 
 class Rivals(NamedTuple):
-    """The best points so far, by their first key, each improved by the margin it must be beaten by."""
+    """The best points so far, by their first key, each improved by the margin to beat it by."""
 
     points: Array
     objectives: int

@@ -49,7 +49,7 @@ def precedes(a: int, b: int, keys: int) -> bool:
 
 @inline
 def meet(target: int, source: int, owners: Array) -> None:
-    """Improve `target` to the best of both in each key. An entry moves with the key that owns it."""
+    """Improve `target` to the best of both in each key. Other entries follow their owners."""
     # Backwards, because the entries that a key owns come after it.
     for index in range(len(owners) - 1, -1, -1):
         if load(source, owners[index]) < load(target, owners[index]):

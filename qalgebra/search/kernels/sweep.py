@@ -115,15 +115,13 @@ def _absorb_neighbours(
     absorbed, previous, other = 0, NONE, fronts.nodes[node, FIRST_OPEN]
     while other != NONE:
         born, candidate = labels.facts[other, BORN], row(labels.rows, other)
-        if born != SETTLED:
-            if at_most(reach, candidate, walk.keys):
-                labels.facts[other, BORN] = SETTLED
-                _as_query(query, candidate, fine.margins)
-                if not at_most(label, query, walk.keys) and not _is_dominated(
-                    fronts, node, query, walk.keys, born
-                ):
-                    meet(label, candidate, walk.owners)
-                    absorbed += 1
+        if born != SETTLED and at_most(reach, candidate, walk.keys):
+            labels.facts[other, BORN] = SETTLED
+            _as_query(query, candidate, fine.margins)
+            is_new = not at_most(label, query, walk.keys)
+            if is_new and not _is_dominated(fronts, node, query, walk.keys, born):
+                meet(label, candidate, walk.owners)
+                absorbed += 1
         following = labels.facts[other, NEXT_OPEN]
         if labels.facts[other, BORN] != SETTLED:
             previous = other
