@@ -33,7 +33,8 @@ class Follower:
         self._underflows = 0
         self._columns: dict[tuple[str, str], list[tuple[str, Any]]] = {}
         self._signatures: dict[tuple[Any, ...], Numbers] = {}
-        self._values: dict[tuple[str, Route], Numbers] = {}
+        self.known: dict[tuple[str, Any], Numbers] = {}
+        """Values by the algebra's name and what it is taken of."""
 
     def __enter__(self) -> "Follower":
         self._errors = np.errstate(all="ignore", under="call", call=self._note_underflow)
@@ -92,7 +93,7 @@ class Follower:
         return signature
 
     def value(self, field: Field, route: Route) -> Numbers:
-        if (field.name, route) not in self._values:
+        if (field.name, route) not in self.known:
             if isinstance(field, ContractionMethods):
                 read = {f"path.{name}": self.value(p, route) for name, p in field.paths.items()}
                 weights = {name: weight.parts[0] for name, weight in read.items()}
@@ -100,8 +101,8 @@ class Follower:
             else:
                 signature = self.signature(field, route)
                 value = self.run(field.weight, parts_as("sig", signature.parts), signature)
-            self._values[field.name, route] = value
-        return self._values[field.name, route]
+            self.known[field.name, route] = value
+        return self.known[field.name, route]
 
     def refusals(self, paths: Iterable[PathMethods], route: Route) -> list[str]:
         """Why the route's links cannot be taken, if they cannot."""

@@ -99,9 +99,8 @@ def answer(question: Question, effort: Effort) -> Front:
     with Progress() as progress:
         budget = effort.budget(progress)
         found = solve(question, goal, question.links, effort, budget)
-    plans = scored(
-        question, found.sketches[:1] if is_baseline else found.sketches, audit=is_baseline
-    )
+    sketches = found.sketches[:1] if is_baseline else found.sketches
+    plans = scored(question, sketches, audit=is_baseline, known=found.known)
     front = front_of(question, plans)
     notes = list(front.notes)
     if found.stopped:

@@ -1,8 +1,9 @@
-"""From sketches to plans, whose values come from the plugins' own Python."""
+"""From sketches to plans, with the plugins' own Python for what a search did not work out."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
 import attrs
+import numpy as np
 
 from qalgebra.errors import PluginError
 from qalgebra.expression.method import Method
@@ -16,9 +17,16 @@ from qalgebra.search.sketch import Limb, Sketch
 from qalgebra.search.ways import Route
 
 
-def scored(question: Question, sketches: Iterable[Sketch], *, audit: bool = False) -> list[Plan]:
+def scored(
+    question: Question,
+    sketches: Iterable[Sketch],
+    *,
+    audit: bool = False,
+    known: Mapping[tuple[str, Route | Sketch], float] | None = None,
+) -> list[Plan]:
     """With `audit`, each plan lists why it is infeasible; a search's own plans never are."""
     with Follower(question.ways) as follower:
+        follower.known |= {key: Numbers((np.float64(x),)) for key, x in (known or {}).items()}
         return [_Scorer(question, follower, sketch).plan(audit) for sketch in sketches]
 
 
@@ -73,6 +81,8 @@ class _Scorer:
         return [*self.routes, *stays]
 
     def _measure(self, measure: Measure) -> Numbers:
+        if known := self.follower.known.get((measure.name, self.sketch)):
+            return known
         if not isinstance(measure, TreeMethods):
             values = (self.follower.value(measure, route) for route in self._all_routes())
             return min(values, key=lambda value: value.parts[0] * measure.directions[0])

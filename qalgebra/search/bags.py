@@ -20,7 +20,7 @@ class Bag(NamedTuple):
     centres: Array
     """Each row's centre, as a place in the list of centres still in play. Never decreasing."""
     items: Array
-    """What each row was made from: a path of a trail, or one for each branch so far."""
+    """What each row was made from: a path of a trail, or for a part each branch's row number."""
 
     @classmethod
     def joined(cls, bags: Sequence["Bag"]) -> "Bag":
@@ -41,6 +41,8 @@ class Bag(NamedTuple):
 
     def within(self, alive: Array) -> "Bag":
         """The sets of the centres that stay, under their new places."""
+        if alive.all():
+            return self
         bag = self.where(alive[self.centres])
         return bag._replace(centres=(np.cumsum(alive, dtype=INDEX) - 1)[bag.centres])
 

@@ -22,6 +22,9 @@ class Star(NamedTuple):
     centre: int
     trails: Sequence[Trail]
     items: Sequence[int]
+    branches: Sequence[list[float]]
+    """Each branch's row."""
+    point: list[float]
 
     def routes(self) -> list[Route]:
         """From each terminal to the centre."""
@@ -101,6 +104,7 @@ class Candidates:
         bags, trails = zip(*reals, strict=True)
         served = self._served(bags)
         nodes, incumbents = self.nodes[served], self.incumbents
+        branches = [bag.within(served) for bag in bags]
 
         def rivals(is_finished: bool) -> Rivals:
             if is_finished or shares is not None:
@@ -109,12 +113,16 @@ class Candidates:
 
         def found(points: Array, stars: Bag) -> None:
             def star(index: int) -> Star:
-                return Star(int(nodes[stars.centres[index]]), trails, stars.items[index].tolist())
+                chosen = list(zip(branches, stars.items[index].tolist(), strict=True))
+                items = [bag.items.item(place) for bag, place in chosen]
+                rows = [bag.rows[place].tolist() for bag, place in chosen]
+                return Star(
+                    int(nodes[stars.centres[index]]), trails, items, rows, points[index].tolist()
+                )
 
             incumbents.offer(points, star)
 
         if len(nodes):
-            branches = [bag.within(served) for bag in bags]
             Combiner(self.program, self.budget, self.hubs[served], branches).stars(
                 rivals, found, shares
             )

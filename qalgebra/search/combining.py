@@ -158,6 +158,6 @@ class Combiner:
                 scratch,
             )
             part, branch = origins[:count].T
-            items = np.concatenate([some.items[part], branches.items[branch, None]], axis=1)
+            items = np.concatenate([some.items[part], branch[:, None]], axis=1)
             yield Bag(rows[:count], some.centres[part], items)
             first, done = end, totals[end - 1]

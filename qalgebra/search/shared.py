@@ -1,9 +1,10 @@
 """The fronts of stars whose branches may share links, and of paths between two nodes."""
 
+import sys
 from collections.abc import Callable, Sequence
 
 from qalgebra.search.budget import Budget, Effort
-from qalgebra.search.goal import Goal
+from qalgebra.search.goal import Goal, Measure
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.program import StarProgram, compiled
 from qalgebra.search.sketch import Found, Sketch
@@ -49,5 +50,25 @@ def _search(
     gap: float | None = effort.epsilon
     if stopped:
         gap = None if unexplored is None else incumbents.gap(unexplored)
-    sketches = [sketch(star.routes()) for star in incumbents.result()]
-    return Found(sketches, stopped, gap if goal.lawful else None)
+    sketches: list[Sketch] = []
+    known: dict[tuple[str, Route | Sketch], float] = {}
+    fields = goal.fields
+    for star in incumbents.result():
+        routes = star.routes()
+        sketches.append(sketch(routes))
+        known |= _values(goal.objectives, sketches[-1], star.point)
+        for route, branch in zip(routes, star.branches, strict=True):
+            known |= _values(fields, route, branch)
+    # The search clamps the keys of an algebra that is not monotone, so they are not its values.
+    return Found(sketches, stopped, gap, known) if goal.lawful else Found(sketches, stopped, None)
+
+
+def _values(
+    measures: Sequence[Measure], of: Route | Sketch, keys: list[float]
+) -> dict[tuple[str, Route | Sketch], float]:
+    """Leaves out what may have underflowed."""
+    return {
+        (measure.name, of): -measure.directions[0] * key
+        for measure, key in zip(measures, keys, strict=False)
+        if abs(key) >= sys.float_info.min
+    }

@@ -1,6 +1,6 @@
 """What a search hands back: plans as node and way numbers, not yet scored."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from qalgebra.search.budget import Exhausted
@@ -40,3 +40,5 @@ class Found(NamedTuple):
     """The limit that cut the search short, if one did."""
     gap: float | None = 0.0
     """Each exact point is matched within a factor 1 + gap; None if that is not known."""
+    known: Mapping[tuple[str, Route | Sketch], float] = {}
+    """Values that need not be worked out again, by the algebra's name and what it is taken of."""
