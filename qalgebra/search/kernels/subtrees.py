@@ -90,7 +90,7 @@ def fill_cells(
     scratch: Array,
     turns: int,
 ) -> int:
-    """Work through `joins`, sorted by target, for about `turns` steps. Call again unless DONE."""
+    """Work through `joins`, cell by cell, for about `turns` steps. Call again unless DONE."""
     counts, keys, is_guided = found.counts, grafting.keys, found.test == FULL_OUTLOOK
     made, reach, point = row(outlook.stack_rows, 0), row(scratch, 0), row(scratch, 1)
     outlook.counts[WORK] = 0

@@ -16,7 +16,7 @@ from qalgebra.search.ways import Route, Ways, route_to
 
 
 def ideal_branches(program: TreeProgram, sweeper: Sweeper, origins: Array) -> tuple[Array, Array]:
-    """Row `u * nodes + v` is as good as any branch from u to v; `[u, v]`, whether there is one."""
+    """Row `v * nodes + u` is as good as any branch to v from u; `[v, u]`, whether there is one."""
     size, budget = sweeper.size, sweeper.budget
     rows, linked = (
         budget.empty((size, size, program.branch_width)),
@@ -26,9 +26,11 @@ def ideal_branches(program: TreeProgram, sweeper: Sweeper, origins: Array) -> tu
         budget.stage = f"bounding branches from node {count + 1:,} of {len(origins):,}"
         budget.check()
         ideal = sweeper.ideals(program.walk(origin))
-        linked[origin, ideal.nodes] = True
+        usable = np.zeros(size, np.bool_)
+        usable[ideal.nodes] = True
         contract = program.address["contract"]
-        rows[origin] = run_each(contract, program.branch_width, linked[origin], ideal.rows)
+        rows[:, origin] = run_each(contract, program.branch_width, usable, ideal.rows)
+        linked[:, origin] = usable
     return rows.reshape(size * size, -1), linked
 
 

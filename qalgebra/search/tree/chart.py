@@ -62,26 +62,28 @@ class Chart:
     ) -> Iterator[Array]:
         """The joins from `filled` cells into one family's cells at the nodes `targets`.
 
-        `linked[u, v]` says whether there may be a branch from u to v, whose number is then
-        `u * nodes + v`. They come in batches of about `most`.
+        `linked[v, u]` says whether there may be a branch to v from u, whose number is then
+        `v * nodes + u`. They come target by target, in batches of about `most`.
         """
-        first = self.first(group, kind)
         if kind == CARRIED:
             source = self.first(group, JUNCTION)
             origins = np.flatnonzero(filled[source : source + self.nodes])
-            step = max(most // max(len(targets), 1), 1)
-            for start in range(0, len(origins), step):
-                some = origins[start : start + step, None]
-                open_ = linked[some[:, 0]].take(targets, axis=1)
+            width = len(origins)
+        else:
+            lefts, rights = np.array(list(self._merges(group, kind))).T
+            width = len(lefts)
+        step = max(most // max(width, 1), 1)
+        for start in range(0, len(targets), step):
+            some = targets[start : start + step, None]
+            if kind == CARRIED:
+                left, right = source + origins, ~(some * self.nodes) - origins
+                possible = linked[some[:, 0]].take(origins, axis=1)
                 if group.bit_count() > 1:
-                    open_ &= some != targets
-                yield _table(open_, first + targets, source + some, ~(some * self.nodes + targets))
-            return
-        pairs = np.array(list(self._merges(group, kind)), INDEX)
-        step = max(most // max(len(targets), 1), 1)
-        for start in range(0, len(pairs), step):
-            left, right = pairs[start : start + step].T[:, :, None] + targets
-            yield _table(filled[left] & filled[right], first + targets, left, right)
+                    possible &= some != origins
+            else:
+                left, right = lefts + some, rights + some
+                possible = filled[left] & filled[right]
+            yield _table(possible, self.first(group, kind) + some, left, right)
 
     def _merges(self, group: int, kind: int) -> Iterator[tuple[int, int]]:
         """The families to merge: a junction's, and its last child's."""

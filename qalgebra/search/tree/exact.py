@@ -18,7 +18,7 @@ from qalgebra.search.tree.branches import Branches, Fan, Fans, ideal_branches
 from qalgebra.search.tree.chart import Chart
 from qalgebra.search.tree.harvest import Trees
 from qalgebra.search.tree.program import TreeProgram
-from qalgebra.search.tree.pruning import Pruner, by_target
+from qalgebra.search.tree.pruning import BATCH, Pruner
 from qalgebra.search.ways import Ways
 
 Closed = Callable[[int], frozenset[int]]
@@ -71,14 +71,15 @@ class ExactTrees:
 
     def first_joins(self, rivals: Rivals) -> Array:
         """Joins that can make every tree that beats `rivals`. Call it once, before `search`."""
+        size, ideals = self.chart.nodes, None
         if self.test == FULL_OUTLOOK:
             origins = np.union1d(self._sites, self.chart.terminals)
-            ideals, linked = ideal_branches(self.program, self.sweeper, origins)
-            joins = self._useful_joins(self._pruner(rivals, ideals), linked)
+            table, linked = ideal_branches(self.program, self.sweeper, origins)
+            joins = self._useful_joins(self._pruner(rivals, table), linked)
+            pairs = np.unique(self._pairs(joins[joins[:, RIGHT] < 0]))
+            ideals = table[pairs % size * size + pairs // size]
         else:
-            ideals, joins = None, self._all_joins()
-        pairs = np.unique(self._pairs(joins[joins[:, RIGHT] < 0]))
-        ideals = None if ideals is None else ideals[pairs]
+            joins, pairs = self._all_joins(), np.arange(size * size)
         self._fans = Fans(self.program, self.sweeper, self.ways, pairs, ideals)
         self._fans.refined.update(self.chart.terminals)
         return joins
@@ -89,11 +90,11 @@ class ExactTrees:
         filled[self._seed_cells] = linked[:] = True
         batches = [np.zeros((0, 3), INDEX)]
         for group, kind in chart.families():
-            budget.check()
-            for joins in chart.joins(group, kind, self._sites, filled, linked, chart.nodes**2):
+            for joins in chart.joins(group, kind, self._sites, filled, linked, BATCH):
+                budget.check()
                 filled[joins[:, TARGET]] = True
-                batches.append(by_target(joins, budget))
-        return by_target(np.concatenate(batches), budget)
+                batches.append(budget.hold(joins))
+        return budget.hold(np.concatenate(batches))
 
     def _useful_joins(self, pruner: Pruner, linked: Array) -> Array:
         chart, families = self.chart, list(self.chart.families())

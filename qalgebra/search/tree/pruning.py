@@ -84,7 +84,7 @@ class Pruner:
         self.budget.check()
 
     def narrowed(self, joins: Array) -> Array:
-        """Both passes, over joins that are sorted by target."""
+        """Both passes, over joins in the order of `admitted`."""
         self.budget.stage = "ruling subtrees out"
         self.bound(np.split(joins, range(self.batch, len(joins), self.batch)))
         self.admit(joins[::-1].copy())
@@ -96,8 +96,6 @@ class Pruner:
             self.outlook = self.outlook._replace(memos=self.budget.grown(memos, used, 4 * used))
 
     def admitted(self) -> Array:
-        return by_target(self.outlook.joins[: self.outlook.counts[kernel.JOINS]], self.budget)
-
-
-def by_target(joins: Array, budget: Budget) -> Array:
-    return budget.hold(joins[np.argsort(joins[:, kernel.TARGET], kind="stable")])
+        """With each cell's joins together, and before its uses."""
+        count = self.outlook.counts[kernel.JOINS]
+        return self.budget.hold(self.outlook.joins[:count][::-1].copy())
