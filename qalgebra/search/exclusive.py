@@ -112,7 +112,7 @@ class ClashSearch:
     def _settle(self, cases: deque[_Case]) -> None:
         """Search the first case, and append those that it splits into."""
         case, exclusive = cases[0], self.incumbents
-        shared = Incumbents[Any](exclusive.objectives, self.epsilon)
+        shared: Incumbents[Any] = type(exclusive)(exclusive.objectives, self.epsilon)
         shared.offer(exclusive.points, lambda _: None)
         outcome = self.relaxation.search(case.scope, case.bans, shared)
         new = {i: self.relaxation.sketch(p) for i, p in enumerate(shared.plans) if p is not None}
@@ -126,15 +126,15 @@ class ClashSearch:
             if outcome.unexplored is not None and case.bounds is None:
                 cases[0] = case._replace(bounds=np.concatenate([outcome.unexplored, bounds]))
             raise outcome.stopped
-        if not clashing:
-            return
-        bounds, chosen = bounds[clashing], min(clashing, key=lambda index: len(claims[index]))
-        own, rest = self.relaxation.split(outcome.scope, new[chosen])
-        claim, (denied, reserved) = claims[chosen][0], case.bans
-        if own is not None:
-            cases.append(_Case(own, Bans((*denied, claim), reserved), bounds))
-            cases.append(_Case(own, Bans(denied, (*reserved, claim)), bounds))
-        if rest is not None:
+        bounds, rest, (denied, reserved) = bounds[clashing], outcome.scope, case.bans
+        for index in sorted(clashing, key=lambda index: len(claims[index])):
+            own, rest = self.relaxation.split(rest, new[index])
+            if own is not None:
+                cases.append(_Case(own, Bans((*denied, claims[index][0]), reserved), bounds))
+                cases.append(_Case(own, Bans(denied, (*reserved, claims[index][0])), bounds))
+            if rest is None:
+                return
+        if clashing:
             cases.append(_Case(rest, case.bans, bounds))
 
 

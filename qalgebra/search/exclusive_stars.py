@@ -8,6 +8,7 @@ import numpy as np
 from qalgebra.network.graph import Network
 from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.exclusive import Bans, ClashSearch, Outcome, found_by
+from qalgebra.search.foremost import Foremost
 from qalgebra.search.goal import Goal
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.kernels.jit import Array
@@ -20,9 +21,17 @@ NODES_BETWEEN_CHECKS = 1 << 12
 
 
 def exclusive_stars(
-    goal: Goal, ways: Ways, terminals: Sequence[int], effort: Effort, budget: Budget
+    goal: Goal,
+    ways: Ways,
+    terminals: Sequence[int],
+    effort: Effort,
+    budget: Budget,
+    *,
+    only_first: bool,
 ) -> Found:
-    incumbents = Incumbents[Sketch](len(goal.objectives), effort.epsilon)
+    """With `only_first`, just the best star in the lexicographic order of the objectives."""
+    kind = Foremost[Sketch] if only_first else Incumbents[Sketch]
+    incumbents = kind(len(goal.objectives), effort.epsilon)
     stars = _Stars(goal, ways, terminals, effort, budget)
     room = np.diff(ways.network.adjacency.offsets)
     room[list(terminals)] += 1
@@ -64,6 +73,8 @@ class _Stars:
 
     def split(self, scope: Array, plan: Sketch) -> tuple[Array | None, Array | None]:
         centre = plan.coordinator
+        if centre not in scope:
+            return None, scope
         if centre not in self._cramped:
             self._cramped[centre] = _cramped(self.ways.network, centre, self.terminals, self.budget)
         cramped, own = self._cramped[centre], np.array([centre])
