@@ -33,6 +33,10 @@ _NO_BUNDLES = Bundles(NO_INDICES, NO_ROWS, NO_INDICES, NO_INDICES)
 NO_GUIDE = Guide(0, _NO_BUNDLES, NO_INDICES, Region(0, _NO_BUNDLES, NO_RIVALS))
 
 FIRST_LABELS = 4096
+LIKELY_LABELS = 20
+"""For each node."""
+BYTES_ALLOWED = 2000
+"""Of the memory budget, for each label that room is made for in advance."""
 
 
 class TooManyLabels(Exception):
@@ -118,10 +122,15 @@ class Sweeper:
         fine = kernel.Resolution(padded_shares(margins), padded_shares(-absorbs))
         counts = np.zeros(kernel.COUNTS, np.int64)
         scratch = np.zeros((kernel.SCRATCH, max(self._width, self._scratch_width())))
-        labels, heap = self._room_for(FIRST_LABELS, None, None, counts)
+        room = FIRST_LABELS
+        if not guide.join:
+            # Untouched room costs nothing, and growing means copying.
+            likely = min(LIKELY_LABELS * self.size, budget.memory / BYTES_ALLOWED, most_labels)
+            room = max(room, int(likely))
+        labels, heap = self._room_for(room, None, None, counts)
         fronts = kernel.Fronts(
             budget.zeros((self.size, kernel.NODE_FACTS), INDEX),
-            np.empty((FIRST_LABELS, padded_width(self._keys))),
+            budget.empty((room, padded_width(self._keys))),
         )
         fixed = (self.graph, walk, guide, fine, seeds)
         stopped = None

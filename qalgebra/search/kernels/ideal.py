@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-from qalgebra.search.kernels.jit import Array, inline, kernel, load, row, run
-from qalgebra.search.kernels.records import DONE, NONE, PAUSED, Graph, Trail, Walk
+from qalgebra.search.kernels.jit import Array, inline, kernel, load, prefetch, row, run
+from qalgebra.search.kernels.records import DONE, FITS_IN_CACHE, NONE, PAUSED, Graph, Trail, Walk
 from qalgebra.search.kernels.rows import at_most, copy_row, meet
 
 UNSEEN, QUEUED, RESTING = range(3)
 HEAD, LENGTH = range(2)
+LOOKAHEAD = 3
 
 
 class Ideals(NamedTuple):
@@ -40,6 +41,32 @@ def _improve(ideals: Ideals, walk: Walk, node: int, there: int, way: int, new: i
         ideals.counts[LENGTH] += 1
 
 
+@inline
+def _queued(ideals: Ideals, ahead: int) -> int:
+    place = ideals.counts[HEAD] + min(ahead, ideals.counts[LENGTH] - 1)
+    return int(ideals.queue[place - len(ideals.queue) if place >= len(ideals.queue) else place])
+
+
+@inline
+def _fetch_ahead(graph: Graph, ideals: Ideals, keys: int) -> None:
+    """On a large network, waiting for memory is most of the work, so ask for it early."""
+    prefetch(row(graph.offsets, _queued(ideals, 3 * LOOKAHEAD)))
+    node = _queued(ideals, 2 * LOOKAHEAD)
+    prefetch(row(graph.neighbours, graph.offsets[node]))
+    prefetch(row(graph.ways, graph.offsets[node]))
+    prefetch(row(ideals.rows, node))
+    prefetch(row(graph.node_rows, node))
+    node = _queued(ideals, LOOKAHEAD)
+    for arc in range(graph.offsets[node], graph.offsets[node + 1]):
+        there = graph.neighbours[arc]
+        prefetch(row(graph.link_rows, graph.ways[arc]))
+        prefetch(row(graph.node_rows, there))
+        prefetch(row(ideals.rows, there))
+        prefetch(row(ideals.trail.parents, there * keys))
+        prefetch(row(ideals.trail.ways, there * keys))
+        prefetch(row(ideals.trail.nodes, there * keys))
+
+
 @kernel
 def relax(graph: Graph, walk: Walk, ideals: Ideals, scratch: Array, turns: int) -> int:
     """Bellman and Ford's method, for at most `turns` nodes. Call again unless DONE."""
@@ -49,6 +76,8 @@ def relax(graph: Graph, walk: Walk, ideals: Ideals, scratch: Array, turns: int) 
     for _ in range(turns):
         if counts[LENGTH] == 0:
             return DONE
+        if len(ideals.queue) > FITS_IN_CACHE:
+            _fetch_ahead(graph, ideals, walk.keys)
         node = ideals.queue[counts[HEAD]]
         counts[HEAD] = counts[HEAD] + 1 if counts[HEAD] + 1 < len(ideals.queue) else 0
         counts[LENGTH] -= 1

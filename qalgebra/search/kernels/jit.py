@@ -97,6 +97,7 @@ def _operation(result: Any, emit: Callable[..., Any], count: int) -> Any:
         ), lambda context, builder, _, args: emit(builder, *args) or context.get_dummy_value()
 
     by_count = {
+        1: lambda context, a: typer(context, a),
         2: lambda context, a, b: typer(context, a, b),
         3: lambda context, a, b, c: typer(context, a, b, c),
         7: lambda context, a, b, c, d, e, f, g: typer(context, a, b, c, d, e, f, g),
@@ -141,6 +142,13 @@ def _emit_set_first(builder: Any, row: Any, value: Any) -> None:
     builder.store(lanes, builder.inttoptr(row, _VECTOR.as_pointer()), align=DOUBLE_BYTES)
 
 
+def _emit_prefetch(builder: Any, address: Any) -> None:
+    byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+    hint = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
+    builder.call(hint, [builder.inttoptr(address, byte), word(0), word(3), word(1)])
+
+
 def _emit_run(builder: Any, routine: Any, *rows: Any) -> Any:
     kind = ir.FunctionType(ir.IntType(32), [row.type for row in rows])
     usable = builder.call(builder.inttoptr(routine, kind.as_pointer()), rows)
@@ -153,6 +161,7 @@ lanes_at_most = _operation(types.boolean, _emit_lanes_at_most, 2)
 copy_lanes = _operation(types.void, _emit_copy_lanes, 2)
 scale_lanes = _operation(types.void, _emit_scale_lanes, 3)
 set_first = _operation(types.void, _emit_set_first, 2)
+prefetch = _operation(types.void, _emit_prefetch, 1)
 run = _operation(types.boolean, _emit_run, 7)
 """run(routine, five input rows, output row): whether the output is usable."""
 

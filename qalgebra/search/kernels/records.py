@@ -7,6 +7,8 @@ from qalgebra.search.kernels.jit import Array
 # Why a kernel returned.
 DONE, PAUSED, OUT_OF_LABELS, OUT_OF_FRONTS = range(4)
 NONE = -1
+FITS_IN_CACHE = 2000
+"""The nodes of a network that is too small to gain from prefetching."""
 
 
 class Graph(NamedTuple):

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qalgebra.search.kernels.heap import Heap, pop, push
-from qalgebra.search.kernels.jit import Array, inline, kernel, load, row, run, set_first
+from qalgebra.search.kernels.jit import Array, inline, kernel, load, prefetch, row, run, set_first
 from qalgebra.search.kernels.records import (
     DONE,
+    FITS_IN_CACHE,
     NONE,
     OUT_OF_FRONTS,
     OUT_OF_LABELS,
@@ -163,6 +164,17 @@ def _add_label(
 
 
 @inline
+def _fetch_surroundings(graph: Graph, fronts: Fronts, node: int) -> None:
+    """On a large network, waiting for memory is most of the work, so ask for it early."""
+    prefetch(row(fronts.pool, fronts.nodes[node, START]))
+    prefetch(row(graph.node_rows, node))
+    for arc in range(graph.offsets[node], graph.offsets[node + 1]):
+        prefetch(row(graph.link_rows, graph.ways[arc]))
+        prefetch(row(graph.node_rows, graph.neighbours[arc]))
+        prefetch(row(fronts.pool, fronts.nodes[graph.neighbours[arc], START]))
+
+
+@inline
 def _extend(
     graph: Graph,
     walk: Walk,
@@ -236,7 +248,11 @@ def sweep(
         if counts[POOLED] + 2 * fronts.nodes[node, SIZE] + FIRST_ROOM > len(fronts.pool):
             return OUT_OF_FRONTS
         counts[WAITING] -= 1
+        if len(fronts.nodes) > FITS_IN_CACHE:
+            _fetch_surroundings(graph, fronts, node)
         pop(heap, counts[WAITING], labels.rows, walk.keys)
+        prefetch(row(labels.rows, heap.items[0]))
+        prefetch(row(labels.facts, heap.items[0]))
         born, labels.facts[item, BORN] = labels.facts[item, BORN], SETTLED
         _as_query(query, label, fine.margins)
         if born == SETTLED or _is_dominated(fronts, node, query, walk.keys, born):
