@@ -197,8 +197,10 @@ class _Preparer:
             with blaming(case.table):
                 _read_attributes(question)
             self.notes |= dict.fromkeys(question.notes)
-            is_star = question.shape == "tree" and len(terminals) == 3
-            self.searches.add(("star" if is_star else question.shape, question.links))
+            self.searches.add((question.shape, question.links))
+            if question.shape == "tree":
+                # A tree of three terminals is searched for as a star.
+                self.searches.add(("star", question.links))
 
     def warn_of_idle_hardware(self) -> None:
         """A network's own values win, so a whole axis can be without effect."""

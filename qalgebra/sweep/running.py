@@ -21,16 +21,17 @@ from qalgebra.sweep.records import OK, Outcome, failure
 from qalgebra.sweep.trials import Trial, terminals_for
 
 NETWORKS_KEPT = 4
-_REHEARSED_TERMINALS = {"path": [0, 24], "star": [0, 4, 22], "tree": [0, 4, 20, 24]}
+# The size of a grid, and terminals on it: just hard enough for every part of that search to run.
+_REHEARSALS = {"path": (25, [0, 24]), "star": (144, [0, 11, 138]), "tree": (25, [0, 4, 20, 24])}
 
 
 def rehearse(job: Job) -> None:
     """Compile the searches, or load them, so that no trial's clock counts it."""
-    network = generate("grid", 25, seed=0)
     for shape, links in job.rehearsals:
+        size, terminals = _REHEARSALS[shape]
         # Only time is lost if this fails; the trials themselves report what is wrong.
         with suppress(Exception):
-            route(network, _REHEARSED_TERMINALS[shape], scheme=shape, links=links)
+            route(generate("grid", size, seed=0), terminals, scheme=shape, links=links)
 
 
 class Runner:
