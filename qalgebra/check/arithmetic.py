@@ -139,7 +139,10 @@ class Arithmetic:
         return Number(value, top, bottom, nan)
 
     def extreme(self, take_first: str, a: Number, b: Number) -> Number:
-        return self.select(either(a.nan, take_first), a, b)
+        """Beside a NaN either may win: numpy keeps the NaN, and Python whichever stands first."""
+        undefined = either(a.nan, b.nan)
+        by_chance = NO if undefined == NO else both(undefined, self.fresh("Bool"))
+        return self.select(either(by_chance, take_first), a, b)
 
     def add(self, a: Number, b: Number) -> Number:
         nan = either(a.nan, b.nan, both(a.top, b.bottom), both(a.bottom, b.top))

@@ -151,6 +151,10 @@ class PathCheck:
                 return None
             likeliest = sorted(_IDENTITIES, key=lambda op: op != part.op)
             found.append(next((op for op in likeliest if self._steps_by(index, op)), ""))
+        # The search leaves a negative product as it is while other parts move on.
+        ranges = zip(found, self._domain.ranges, strict=True)
+        if self._domain.invariant and any(op == "mul" and r.least < 0 for op, r in ranges):
+            return None
         return tuple(found) if all(found) else None
 
     def _steps_by(self, index: int, op: str) -> bool:

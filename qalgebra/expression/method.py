@@ -1,7 +1,7 @@
 """One method of a plugin, as a function from named floats to floats: run, or traced."""
 
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +52,8 @@ class Method:
         self.title, self.variables, self.body = title, tuple(variables), body
         self._shape, self._example = shape, example or {}
         self._traced: tuple[Expr, ...] | str | None = None
+        self.pack: Callable[[Iterable[Any]], Any] = tuple
+        """Makes a tuple like the one that it returned, which may have named parts."""
 
     @property
     def shape(self) -> Shape:
@@ -110,7 +112,7 @@ class Method:
         if not parts or not all(map(_is_number, parts)):
             found = "a tuple that is not all numbers" if is_tuple else type(result).__name__
         elif self._shape in (None, shape):
-            self._shape = shape
+            self._shape, self.pack = shape, getattr(result, "_make", tuple)
             return parts
         else:
             found = str(Shape(len(parts), is_tuple))

@@ -19,6 +19,7 @@ from qalgebra.algebra.ranges import Range
 from qalgebra.algebra.values import Step, Values
 from qalgebra.errors import PluginError
 from qalgebra.expression.method import NUMBER, TRUTH, Method, Shape
+from qalgebra.expression.symbols import Symbol
 
 A = TypeVar("A", bound=Algebra)
 T = TypeVar("T")
@@ -113,7 +114,7 @@ class _WithSignature(AlgebraMethods[S]):
 
     def _signature(self, given: Inputs, prefix: str = "sig") -> Any:
         parts = tuple(given[name] for name in self._parts(prefix))
-        return parts if self.start.shape.is_tuple else parts[0]
+        return self.start.pack(parts) if self.start.shape.is_tuple else parts[0]
 
     def _of_signature(self, name: str, shape: Shape | None) -> Method:
         def body(given: Inputs) -> Any:
@@ -262,12 +263,20 @@ class TreeMethods(_WithSignature[TreeAlgebra]):
 
     @cached_property
     def invariant(self) -> Method:
-        return self._method(
-            "invariant",
-            [*self._context(), *self._parts(), "served"],
-            lambda v: self._bound(v).invariant(self._signature(v), v["served"]),
-            TRUTH,
-        )
+        def method(count: Callable[[Any], Any]) -> Method:
+            return self._method(
+                "invariant",
+                [*self._context(), *self._parts(), "served"],
+                lambda v: self._bound(v).invariant(self._signature(v), count(v["served"])),
+                TRUTH,
+            )
+
+        total = self.terminals
+        at_once = method(lambda served: served if isinstance(served, Symbol) else int(served))
+        if total is None or at_once.formula is not None:
+            return at_once
+        # It needs a real integer, as `range` does, so each number is traced apart.
+        return method(lambda served: next((n for n in range(total) if served == n), total))
 
     @cached_property
     def order(self) -> Method | None:

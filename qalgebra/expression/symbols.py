@@ -57,6 +57,19 @@ def as_truth(value: Any) -> Expr | None:
     return number and apply("not", apply("eq", number, const(0)))
 
 
+def _is_truth(value: Any) -> bool:
+    return value.expr.is_truth if isinstance(value, Symbol) else isinstance(value, bool | np.bool_)
+
+
+def _logical(op: str) -> Callable[..., Any]:
+    def method(*operands: Any) -> Any:
+        if not all(map(_is_truth, operands)):
+            operands[0].run.give_up("it uses &, | or ~ on the bits of a number")
+        return operands[0]._apply(op, *operands)
+
+    return method
+
+
 def _binary(op: str, swap: bool = False) -> Callable[["Symbol", Any], Any]:
     def method(self: "Symbol", other: Any) -> Any:
         return self._apply(op, *((other, self) if swap else (self, other)))
@@ -78,7 +91,17 @@ class Symbol:
     def __init__(self, expr: Expr, run: Run) -> None:
         self.expr, self.run = expr, run
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> Any:
+        """So that `isinstance` answers as it does for the value that this stands for."""
+        return np.bool_ if self.expr.is_truth else np.float64
+
     def _apply(self, op: str, *operands: Any) -> Any:
+        if op == "add" and all(map(_is_truth, operands)):
+            self.run.give_up(
+                "it adds two comparisons, which numpy reads as `or`; to count them, "
+                "write sum([a < b, c < d])"
+            )
         args = [(as_truth if op in ("and", "or", "not") else as_number)(x) for x in operands]
         known = [arg for arg in args if arg is not None]
         return Symbol(apply(op, *known), self.run) if len(known) == len(args) else NotImplemented
@@ -88,11 +111,11 @@ class Symbol:
     __mul__, __rmul__ = _binary("mul"), _binary("mul", swap=True)
     __truediv__, __rtruediv__ = _binary("div"), _binary("div", swap=True)
     __pow__, __rpow__ = _binary("pow"), _binary("pow", swap=True)
-    __and__, __rand__ = _binary("and"), _binary("and", swap=True)
-    __or__, __ror__ = _binary("or"), _binary("or", swap=True)
+    __and__ = __rand__ = _logical("and")
+    __or__ = __ror__ = _logical("or")
     __lt__, __gt__ = _binary("lt"), _binary("lt", swap=True)
     __le__, __ge__ = _binary("le"), _binary("le", swap=True)
-    __neg__, __abs__, __invert__ = _unary("neg"), _unary("abs"), _unary("not")
+    __neg__, __abs__, __invert__ = _unary("neg"), _unary("abs"), _logical("not")
     __floor__, __ceil__ = _unary("floor"), _unary("ceil")
 
     # numpy calls these on the elements of an array of objects.

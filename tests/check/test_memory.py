@@ -47,7 +47,7 @@ def new_process(tmp_path):
 def test_a_warm_process_loads_no_z3_and_still_sees_edits_and_damage(new_process, tmp_path):
     assert new_process() == ["True", "True"]
     assert new_process() == ["True", "False"]
-    assert new_process("-x if isinstance(x, float) else x") == ["False", "False"]
+    assert new_process("-x if type(x).__name__ == 'float64' else x") == ["False", "False"]
     assert new_process("-x")[0] == "False"
     damages = [b"", b"\xff\x00", b"[]", b"0\n{}"]
     for index, entry in enumerate(sorted((tmp_path / "cache" / "verdicts").iterdir())):

@@ -111,7 +111,13 @@ twin(
     "kind-to-symbols",
     lawful.Loss,
     "trace",
-    extend=loss_by(lambda x: -x if isinstance(x, float) else x),
+    extend=loss_by(lambda x: -x if type(x) is np.float64 else x),
+)
+twin(
+    "window-behind-isinstance",
+    lawful.Loss,
+    "monotone",
+    extend=loss_by(lambda x: -x if isinstance(x, float) and in_window(x) else x),
 )
 twin(
     "tie-break-lost",
