@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qalgebra.errors import PluginError
 from qalgebra.network.graph import Network
 from qalgebra.routing.question import Question
 from qalgebra.routing.scoring import scored
@@ -53,7 +54,12 @@ def why_no_plan(question: Question, effort: Effort, seconds_left: float) -> str:
             "The terminals are disconnected once the links and nodes that the algebras do not "
             f"allow, such as those of probability 0, are left out (see {gates})."
         )
-    best = scored(question, found.sketches[:1], audit=True)[0]
+    try:
+        best = scored(question, found.sketches[:1], audit=True)[0]
+    except PluginError:
+        # A metric need have no value on a path that is impossible.
+        limits = ", ".join(path.name for path in question.goal().limits)
+        return f"Every plan misses a fidelity floor, or has a branch impossible under {limits}."
     return (
         f"The best fidelity {'found' if found.stopped else 'reachable'} is "
         f"{best.values['fidelity']:.6g}, and that plan is infeasible: {'; '.join(best.faults[:3])}."

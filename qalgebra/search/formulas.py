@@ -1,6 +1,7 @@
 """The algebras of a goal, composed into formulas on rows."""
 
 import math
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 
 from qalgebra.algebra.ranges import Range
@@ -19,6 +20,8 @@ from qalgebra.search.goal import Floor, Goal
 from qalgebra.search.layout import Layout, Member, Signature, as_key, padded, row_names, row_of
 
 IDENTITIES = {"add": 0.0, "mul": 1.0, "min": math.inf, "max": -math.inf}
+ROUNDING = 2.0**-46
+"""The share by which the steps of a path, taken in another order, may change its value."""
 
 Column = tuple[str, float | None]
 """An attribute and its default. Algebras that agree on both share a column."""
@@ -117,12 +120,17 @@ class PathFormulas:
 
     def back_step(self) -> Routine:
         allowed = self._allowed(False)
-        after = {
-            path.name: self._extended(path, False, allowed) if self._operations(path) else None
-            for path in self.paths
-        }
+        after = {path.name: self._longer_rest(path) for path in self.paths}
         outputs = self._pack_rests(after, self._label)
         return Routine(self._step_inputs(("there", "here", "origin")), outputs, allowed)
+
+    def _longer_rest(self, path: PathMethods) -> Signature | None:
+        """A rest need not be a signature, so nothing is known of what `extend` makes of one."""
+        if not (operations := self._operations(path)):
+            return None
+        empty = parts_as("sig", [const(IDENTITIES[op]) for op in operations])
+        step = path.extend[False].apply(empty | self._step_values(path))
+        return tuple(map(apply, operations, self.layout.unpack(self._label)[path.name], step))
 
     def _pack_rests(
         self, rests: Mapping[str, Signature | None], no_better_than: Sequence[Expr] = ()
@@ -145,10 +153,18 @@ class PathFormulas:
         rests = self.layout.unpack(row_of("rest", self.layout.width))
         for path in self.paths:
             if operations := self._operations(path):
-                pairs = zip(operations, signatures[path.name], rests[path.name], strict=True)
-                signatures[path.name] = tuple(_joined(*pair) for pair in pairs)
+                member = self.layout.members[path.name]
+                signs = filter(None, member.order.directions)
+                ranks = dict(zip(member.ranked_parts(), signs, strict=True))
+                directions = map(ranks.get, range(path.width))
+                parts = map(
+                    _joined, operations, signatures[path.name], rests[path.name], directions
+                )
+                signatures[path.name] = tuple(parts)
         inputs = (self._label_names, row_names("rest", self.layout.width))
-        return Routine(inputs[::-1] if backward else inputs, *self._branch(signatures))
+        # The laws say nothing of an impossible path's weight, so it must not be contracted.
+        branch = self._branch(signatures, self._possible(signatures))
+        return Routine(inputs[::-1] if backward else inputs, *branch)
 
     def contract(self) -> Routine:
         return Routine((self._label_names,), *self._branch(self.layout.unpack(self._label)))
@@ -166,21 +182,31 @@ class PathFormulas:
     def _weight(self, path: PathMethods, signatures: Mapping[str, Signature]) -> Signature:
         return path.weight.apply(parts_as("sig", signatures[path.name]))
 
-    def _value(self, field: Field, signatures: Mapping[str, Signature]) -> Expr:
+    def _value(self, field: Field, signatures: Mapping[str, Signature], when: Expr) -> Expr:
         if isinstance(field, ContractionMethods):
             weights = {f"path.{n}": self._weight(p, signatures)[0] for n, p in field.paths.items()}
-            return field.contract.apply(weights)[0]
+            return field.contract.apply(weights, when)[0]
         return self._weight(field, signatures)[0]
 
-    def _branch(self, signatures: Mapping[str, Signature]) -> tuple[tuple[Expr, ...], Expr]:
-        keys = [as_key(self._value(f, signatures), f.directions[0]) for f in self.fields]
+    def _branch(
+        self, signatures: Mapping[str, Signature], when: Expr = TRUE
+    ) -> tuple[tuple[Expr, ...], Expr]:
+        keys = [as_key(self._value(f, signatures, when), f.directions[0]) for f in self.fields]
         floor = self.goal.branch_floor
-        usable = meets_floor(floor, self._value(floor.measure, signatures)) if floor else TRUE
-        return padded(keys), usable
+        usable = meets_floor(floor, self._value(floor.measure, signatures, when)) if floor else TRUE
+        return padded(keys), apply("and", when, usable)
 
 
-def _joined(operation: str, beginning: Expr, rest: Expr) -> Expr:
+def _joined(operation: str, beginning: Expr, rest: Expr, direction: int | None) -> Expr:
     joined = apply(operation, beginning, rest)
+    if direction and operation in ("add", "mul"):
+        # Rounding must not tip a bound over a threshold that the path itself just meets.
+        size = apply("abs", joined)
+        if operation == "add":
+            size = apply("add", size, apply("abs", beginning))
+        slack = apply("mul", apply("min", size, const(sys.float_info.max)), const(ROUNDING))
+        better, cap = ("add", "min") if direction > 0 else ("sub", "max")
+        joined = apply(cap, apply(better, joined, slack), beginning)
     if operation != "mul":
         return joined
     # Rests are ranked as they act on 1, which is not how they act on a negative value.
