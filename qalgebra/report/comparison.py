@@ -1,12 +1,16 @@
 """A comparison of schemes, as a table on a terminal."""
 
+from typing import TYPE_CHECKING
+
 from qalgebra.report.tables import figure, print_lines, print_table, printable
-from qalgebra.routing.compare import Comparison, Standing
+
+if TYPE_CHECKING:
+    from qalgebra.routing.compare import Comparison, Standing
 
 HEADERS = ("scheme", "plans", "best rate (1/s)", "ratio", "best fidelity", "ratio", "front")
 
 
-def _kind(standing: Standing) -> str:
+def _kind(standing: "Standing") -> str:
     front = standing.front
     if not front:
         return "infeasible" if front.infeasible else "no plan"
@@ -17,7 +21,7 @@ def _kind(standing: Standing) -> str:
     return "not exact" if front.gap is None else f"within a factor {1 + front.gap:.6g}"
 
 
-def _row(standing: Standing) -> list[str]:
+def _row(standing: "Standing") -> list[str]:
     front = standing.front
     row = [printable(front.scheme), str(len(front))]
     for name, ratio in standing.ratios.items():
@@ -27,7 +31,7 @@ def _row(standing: Standing) -> list[str]:
     return [*row, _kind(standing)]
 
 
-def print_comparison(comparison: Comparison) -> None:
+def print_comparison(comparison: "Comparison") -> None:
     fronts = [standing.front for standing in comparison.schemes.values()]
     terminals = ", ".join(map(printable, comparison.terminals))
     print(f"{printable(fronts[0].state)} state for {terminals}, with {comparison.links} links\n")

@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 
 import qalgebra as qa
+from qalgebra.search.tree import reach
 from qalgebra_schemes import Star
 
 TERMINALS = ["-t", "A", "-t", "B", "-t", "C", "-t", "D"]
@@ -75,15 +76,16 @@ def test_only_schemes_that_make_the_state_take_part(noisy_shortcut):
         qa.compare(noisy_shortcut, list("ABC"), state="bell")
 
 
-def test_a_scheme_out_of_reach_or_broken_is_skipped():
+def test_a_scheme_out_of_reach_or_broken_is_skipped(monkeypatch):
     class Broken(Star):
         name = "broken"
 
         def propose(self, network, terminals):
             raise ValueError("no")
 
-    graph = links(*(((0, leaf), 0.999, 0.9, 1) for leaf in range(1, 15)))
-    comparison = qa.compare(graph, range(1, 15), plugin=Broken)
+    monkeypatch.setattr(reach, "MOST_TERMINALS", 3)
+    graph = links(*(("X" + leaf, 0.999, 0.9, 1) for leaf in "ABCD"))
+    comparison = qa.compare(graph, list("ABCD"), plugin=Broken)
     assert "--time-limit" in comparison.skipped["tree"]
     assert "ValueError" in comparison.skipped["broken"]
     assert comparison.schemes["star"].ratios == {"rate": 1, "fidelity": 1}

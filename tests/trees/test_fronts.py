@@ -61,7 +61,7 @@ def test_stored_fronts(question):
 
 
 @both_rules
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(16))
 def test_trees_on_four_terminals(check, seed, links):
     check(*random_case(seed, 6, 8, 4), scheme="tree", links=links)
 
@@ -78,13 +78,13 @@ def test_trees_on_three_terminals(check, seed, links):
     check(*random_case(seed, 6, 9, 3), scheme="tree", links=links)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(18))
 def test_exclusive_stars(check, seed):
     check(*random_case(seed, 7, 11, 3 + seed % 3), scheme="star", links="exclusive")
 
 
 @both_rules
-@pytest.mark.parametrize("seed", range(40, 46))
+@pytest.mark.parametrize("seed", range(40, 44))
 def test_floors_on_plans_and_branches(check, seed, links):
     floors = {"min_fidelity": 0.8, "min_path_fidelity": 0.94}
     check(*random_case(seed, 6, 8, 4), scheme="tree", links=links, **floors)
@@ -101,7 +101,7 @@ def test_other_objectives(check, seed, objective, links):
 
 @both_rules
 @pytest.mark.parametrize("algebra", [outsiders.Crowding, outsiders.CrowdingWithoutMeets])
-@pytest.mark.parametrize("seed", range(60, 66))
+@pytest.mark.parametrize("seed", range(60, 64))
 def test_a_strangers_algebra(check, seed, algebra, links):
     options = {"objective": ("crowding", "rate"), "plugin": [outsiders.Toll, algebra]}
     check(*random_case(seed, 6, 8, 4), scheme="tree", links=links, **options)

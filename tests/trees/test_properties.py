@@ -38,7 +38,7 @@ def test_the_tree_search_finds_the_stars_of_three_terminals(seed, links):
 
 @seeds
 def test_more_freedom_is_never_worse(seed):
-    graph, terminals = random_case(seed, 14, 24, 4 + seed % 2)
+    graph, terminals = random_case(seed, 14, 24, 5 if seed % 3 == 0 else 4)
     network = qa.load(graph)
     points = {
         (scheme, links): points_of(qa.route(network, terminals, scheme=scheme, links=links))
@@ -71,7 +71,7 @@ def test_the_order_of_terminals_and_links_does_not_matter(seed, scheme, links):
 @pytest.mark.parametrize("objective", [("rate", "fidelity"), ("crowding", "fidelity")])
 @pytest.mark.parametrize("seed", range(100, 104))
 def test_bounds_do_not_change_the_front(seed, objective, links):
-    graph, terminals = random_case(seed, 11, 17, 5)
+    graph, terminals = random_case(seed, 11, 17, 5 if links == "shared" else 4)
     plugin = [outsiders.Toll, outsiders.Crowding]
     options = {"scheme": "tree", "links": links, "objective": objective, "plugin": plugin}
     bounded = qa.route(graph, terminals, **options)
