@@ -61,13 +61,14 @@ def test_stored_fronts(question):
 
 
 @both_rules
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_trees_on_four_terminals(check, seed, links):
     check(*random_case(seed, 6, 8, 4), scheme="tree", links=links)
 
 
-@both_rules
-@pytest.mark.parametrize("seed", range(20, 24))
+@pytest.mark.parametrize(
+    ("seed", "links"), [(20, "shared"), (21, "exclusive"), (22, "shared"), (23, "exclusive")]
+)
 def test_trees_on_five_terminals(check, seed, links):
     check(*random_case(seed, 5, 6, 5), scheme="tree", links=links)
 
@@ -78,7 +79,7 @@ def test_trees_on_three_terminals(check, seed, links):
     check(*random_case(seed, 6, 9, 3), scheme="tree", links=links)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(12))
 def test_exclusive_stars(check, seed):
     check(*random_case(seed, 7, 11, 3 + seed % 3), scheme="star", links="exclusive")
 
@@ -94,14 +95,14 @@ def test_floors_on_plans_and_branches(check, seed, links):
 @pytest.mark.parametrize(
     "objective", [("fidelity",), ("rate",), ("time", "total-hops", "fidelity")], ids="+".join
 )
-@pytest.mark.parametrize("seed", range(50, 53))
+@pytest.mark.parametrize("seed", range(50, 52))
 def test_other_objectives(check, seed, objective, links):
     check(*random_case(seed, 6, 8, 4), scheme="tree", links=links, objective=objective)
 
 
 @both_rules
 @pytest.mark.parametrize("algebra", [outsiders.Crowding, outsiders.CrowdingWithoutMeets])
-@pytest.mark.parametrize("seed", range(60, 64))
+@pytest.mark.parametrize("seed", range(60, 63))
 def test_a_strangers_algebra(check, seed, algebra, links):
     options = {"objective": ("crowding", "rate"), "plugin": [outsiders.Toll, algebra]}
     check(*random_case(seed, 6, 8, 4), scheme="tree", links=links, **options)

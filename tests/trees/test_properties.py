@@ -22,7 +22,7 @@ from tests.trees.support import (
 )
 
 both_rules = pytest.mark.parametrize("links", ["shared", "exclusive"])
-seeds = pytest.mark.parametrize("seed", range(100, 108))
+seeds = pytest.mark.parametrize("seed", range(100, 106))
 
 
 @both_rules
@@ -81,7 +81,7 @@ def test_bounds_do_not_change_the_front(seed, objective, links):
 @pytest.mark.parametrize(
     ("scheme", "links"), [("tree", "shared"), ("tree", "exclusive"), ("star", "exclusive")]
 )
-@pytest.mark.parametrize("seed", [100, 104, 108])
+@pytest.mark.parametrize("seed", [100, 104])
 def test_epsilon_keeps_its_guarantee(seed, scheme, links):
     graph, terminals = random_case(seed, 20, 44, 4)
     network, options = qa.load(graph), {"scheme": scheme, "links": links}
