@@ -89,8 +89,8 @@ def question_for(
     scheme: str,
 ) -> Question:
     asked = among(settings, ASKING)
-    objectives = asked.pop("objectives", None)
-    return Question(network, terminals, catalogue, scheme=scheme, objective=objectives, **asked)
+    asked |= {"objective": asked.pop("objectives", None), "effort": effort_for(settings)}
+    return Question(network, terminals, catalogue, scheme=scheme, **asked)
 
 
 def effort_for(settings: Mapping[str, Any]) -> Effort:

@@ -1,10 +1,11 @@
 """Running trials in this process."""
 
+import copy
 import functools
 import tempfile
 import time
-from collections.abc import Hashable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,16 @@ from qalgebra.network.graph import Network
 from qalgebra.network.loading import load
 from qalgebra.plans import jsonable
 from qalgebra.registry.catalogue import installed
+from qalgebra.routing.question import Question, terminal_indices
 from qalgebra.routing.route import answer, route
+from qalgebra.routing.variants import ways_through
 from qalgebra.sweep import job as jobs
 from qalgebra.sweep.job import Job, Point
 from qalgebra.sweep.records import OK, Outcome, failure
 from qalgebra.sweep.trials import Trial, terminals_for
 
 NETWORKS_KEPT = 4
+QUESTIONS_KEPT = 32
 # The size of a grid, and terminals on it: just hard enough for every part of that search to run.
 _REHEARSALS = {"path": (25, [0, 24]), "star": (144, [0, 11, 138]), "tree": (25, [0, 4, 20, 24])}
 
@@ -34,6 +38,27 @@ def rehearse(job: Job) -> None:
             route(generate("grid", size, seed=0), terminals, scheme=shape, links=links)
 
 
+@contextmanager
+def _with_state_file(point: Point) -> Iterator[Mapping[str, Any]]:
+    """The point's settings, with any state file at a place on this machine."""
+    if point.state_file is None:
+        yield point.settings
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"state{point.state_file.suffix}")
+        path.write_bytes(point.state_file.content)
+        yield {**point.settings, "state": f"{point.state_file.prefix}{path}"}
+
+
+def _moved(question: Question, network: Network, terminals: Sequence[Hashable]) -> Question:
+    """The same question, for as many terminals on another network."""
+    moved = copy.copy(question)
+    moved.network, moved.terminals = network, terminal_indices(network, terminals)
+    moved.terminal_names = tuple(network.nodes[index] for index in moved.terminals)
+    moved.ways, _ = ways_through(network, question.catalogue, question.link_variants)
+    return moved
+
+
 class Runner:
     def __init__(self, job: Job) -> None:
         self._job = job
@@ -43,6 +68,7 @@ class Runner:
             str(p) for p in installed().problems if p.plugin not in job.faulty_plugins
         ]
         self._recipes = {point.origin: point.settings for point in job.points}
+        self._questions: dict[tuple[int, str], Question] = {}
         self._bare = functools.lru_cache(NETWORKS_KEPT)(self._build)
         self._network = functools.lru_cache(NETWORKS_KEPT)(self._fill)
 
@@ -61,35 +87,34 @@ class Runner:
             network = self._network(trial.point, trial.network_seed)
             terminals = terminals_for(point.settings, network, trial.seed)
             outcome["terminals"] = jsonable(terminals)
-            return {"status": OK, **outcome, "schemes": self._schemes(point, network, terminals)}
+            answers = {
+                s: self._answer(trial.point, s, network, terminals) for s in self._job.schemes
+            }
         except QalgebraError as error:
             return failure(str(error)) | outcome
         except Exception as error:
             return failure(f"{type(error).__name__}: {error}") | outcome
+        return {"status": OK, **outcome, "schemes": answers}
 
-    def _schemes(
-        self, point: Point, network: Network, terminals: Sequence[Hashable]
-    ) -> dict[str, Any]:
-        def each(settings: Mapping[str, Any]) -> dict[str, Any]:
-            return {s: self._answer(settings, network, terminals, s) for s in self._job.schemes}
-
-        if point.state_file is None:
-            return each(point.settings)
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, f"state{point.state_file.suffix}")
-            copy.write_bytes(point.state_file.content)
-            return each({**point.settings, "state": f"{point.state_file.prefix}{copy}"})
+    def _question(
+        self, index: int, scheme: str, network: Network, terminals: Sequence[Hashable]
+    ) -> Question:
+        """Tracing and checking the algebras is a fifth of a small trial, and alike for a point."""
+        if earlier := self._questions.get((index, scheme)):
+            return _moved(earlier, network, terminals)
+        if len(self._questions) >= QUESTIONS_KEPT:
+            self._questions.clear()
+        with _with_state_file(self._job.points[index]) as settings:
+            question = jobs.question_for(settings, network, terminals, self._catalogue, scheme)
+        self._questions[index, scheme] = question
+        return question
 
     def _answer(
-        self,
-        settings: Mapping[str, Any],
-        network: Network,
-        terminals: Sequence[Hashable],
-        scheme: str,
+        self, index: int, scheme: str, network: Network, terminals: Sequence[Hashable]
     ) -> dict[str, Any]:
         wall, cpu = time.perf_counter(), time.process_time()
-        question = jobs.question_for(settings, network, terminals, self._catalogue, scheme)
-        front = answer(question, jobs.effort_for(settings))
+        question = self._question(index, scheme, network, terminals)
+        front = answer(question, jobs.effort_for(self._job.points[index].settings))
         best = {
             name: (max if measure.directions[0] > 0 else min)(plan.values[name] for plan in front)
             for name, measure in question.measures.items()

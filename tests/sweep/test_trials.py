@@ -97,6 +97,17 @@ def test_a_job_needs_no_file_and_answers_as_route_does(of_files):
     assert found["front"] == [plan.values for plan in expected] != []
 
 
+def test_later_trials_answer_as_a_fresh_route_does(study):
+    top = 'trials = 4\nschemes = ["star"]\nterminals = 3\nlink_variants = "purify:1"'
+    job, trials = planned(study(top + GENERATED))
+    runner = Runner(job)
+    for trial in trials:
+        outcome = runner.run(trial)
+        network = qa.generate("er", 30, mean_degree=5, seed=trial.network_seed)
+        front = qa.route(network, outcome["terminals"], link_variants="purify:1")
+        assert outcome["schemes"]["star"]["front"] == [plan.values for plan in front] != []
+
+
 def test_a_comment_in_a_plugin_changes_no_value(study):
     path = study(LONG_STUDY.replace("trials = 6", "trials = 2"))
     before = values_in_process(path)
