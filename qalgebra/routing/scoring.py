@@ -12,6 +12,7 @@ from qalgebra.plans import Branch, Plan
 from qalgebra.registry.catalogue import guarded
 from qalgebra.routing.following import Follower, Numbers
 from qalgebra.routing.question import Question
+from qalgebra.search.found import Known
 from qalgebra.search.goal import Floor, Measure
 from qalgebra.search.sketch import Limb, Sketch
 from qalgebra.search.ways import Route
@@ -22,7 +23,7 @@ def scored(
     sketches: Iterable[Sketch],
     *,
     audit: bool = False,
-    known: Mapping[tuple[str, Route | Sketch], float] | None = None,
+    known: Known | None = None,
 ) -> list[Plan]:
     """With `audit`, each plan lists why it is infeasible; a search's own plans never are."""
     with Follower(question.ways) as follower:

@@ -10,9 +10,10 @@ from qalgebra.routing.scoring import scored
 from qalgebra.search.bags import best_of
 from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.exclusive_stars import exclusive_stars
+from qalgebra.search.found import Found
 from qalgebra.search.goal import Goal
 from qalgebra.search.shared import shared_paths, shared_stars
-from qalgebra.search.sketch import Found, Sketch
+from qalgebra.search.sketch import Sketch
 from qalgebra.search.sweeps import INDEX
 from qalgebra.search.tree.rooting import merging_junctions, rooted_at
 from qalgebra.search.tree.search import search_trees

@@ -8,7 +8,6 @@ from qalgebra.search.bags import Bag
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import NONE, Guide, Region, Trail
 from qalgebra.search.program import StarProgram
-from qalgebra.search.resolution import Shares
 from qalgebra.search.sweeps import (
     INDEX,
     NO_GUIDE,
@@ -37,13 +36,13 @@ class Arm:
         self, program: StarProgram, sweeper: Sweeper, terminal: int, banned: Array
     ) -> None:
         self.program, self.sweeper = program, sweeper
-        self._walk = program.walk(terminal, banned)
+        self.walk = program.walk(terminal, banned)
         self._back_walk = program.back_walk(terminal, banned)
         self.branches = Bag(NO_ROWS, NO_INDICES, NO_INDICES)
         """Its labels at the centres, contracted: so, as good as every useful branch."""
 
     def idealise(self) -> None:
-        self.swept = self.sweeper.ideals(self._walk)
+        self.swept = self.sweeper.ideals(self.walk)
 
     def sweep(
         self,
@@ -53,16 +52,8 @@ class Arm:
         most_labels: float = np.inf,
     ) -> None:
         """Replace the labels by finer ones; by exact ones, unless they merge within `absorbs`."""
-        swept = self.sweeper.sweep(
-            self._walk, guide=guide, absorbs=absorbs, most_labels=most_labels
-        )
+        swept = self.sweeper.sweep(self.walk, guide=guide, absorbs=absorbs, most_labels=most_labels)
         self.swept, self.branches = swept, self._at(swept, centres)
-
-    def sample(self, centres: Array, shares: Shares) -> Real:
-        """Good real branches, from a sweep that drops the labels which are barely better."""
-        swept = self.sweeper.sweep(self._walk, margins=shares.labels)
-        branches = self._at(swept, centres)
-        return Real(branches.thinned(shares.branches / 3, budget=self.sweeper.budget), swept.trail)
 
     def real(self, shares: Array) -> Real:
         """The branches that the labels' own paths make, less those within `shares` of another."""

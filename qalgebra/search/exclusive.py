@@ -6,12 +6,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from qalgebra.search.budget import Budget, Effort, Exhausted
-from qalgebra.search.goal import Goal
+from qalgebra.search.budget import Budget, Exhausted
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.kernels import useful
 from qalgebra.search.kernels.jit import Array
-from qalgebra.search.sketch import Found, Sketch
+from qalgebra.search.sketch import Sketch
 from qalgebra.search.ways import Ways
 
 Claim = tuple[int, int]
@@ -136,17 +135,3 @@ class ClashSearch:
                 return
         if clashing:
             cases.append(_Case(rest, case.bans, bounds))
-
-
-def found_by(
-    goal: Goal,
-    effort: Effort,
-    incumbents: Incumbents[Sketch],
-    stopped: Exhausted | None,
-    unexplored: Array | None,
-) -> Found:
-    """The result of a search that ended so, with the gap that it has proved."""
-    gap: float | None = effort.epsilon
-    if stopped:
-        gap = None if unexplored is None else incumbents.gap(unexplored)
-    return Found(incumbents.result(), stopped, gap if goal.lawful else None)

@@ -7,13 +7,14 @@ import numpy as np
 
 from qalgebra.network.graph import Network
 from qalgebra.search.budget import Budget, Effort
-from qalgebra.search.exclusive import Bans, ClashSearch, Outcome, found_by
+from qalgebra.search.exclusive import Bans, ClashSearch, Outcome
 from qalgebra.search.foremost import Foremost
+from qalgebra.search.found import Found, found_by
 from qalgebra.search.goal import Goal
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.program import NO_BANS, StarProgram, compiled
-from qalgebra.search.sketch import Found, Sketch
+from qalgebra.search.sketch import Sketch
 from qalgebra.search.star import Star, search_stars
 from qalgebra.search.ways import Ways
 

@@ -7,7 +7,7 @@ import numpy as np
 from qalgebra.search.candidates import Candidates
 from qalgebra.search.kernels import useful
 from qalgebra.search.kernels.jit import Array
-from qalgebra.search.resolution import Shares, unit_shares
+from qalgebra.search.resolution import Sensitivity, sensitivity
 from qalgebra.search.sweeps import INDEX, run_each
 
 FIRST_TRIED = 4
@@ -66,9 +66,9 @@ class Opening:
         reals = [arm.replayed(arm.swept.trail, places, items) for arm in self._arms]
         candidates.offer(reals, np.full(self._program.parts.keys, FIRST_SHARE))
 
-    def unit_shares(self) -> Shares:
-        """The resolution, as the stars of those paths show it."""
+    def sensitivity(self) -> Sensitivity:
+        """How much each key matters, as the stars of those paths show it."""
         labels = [sweeper.replay(swept.trail, self._items)[0] for sweeper, swept in self._ideals]
         node = self._items[0] // self._program.labels.keys
         ideals = [swept.rows[node] for _, swept in self._ideals]
-        return unit_shares(self._program, self._hubs[0], ideals, self._points(self._hubs, labels))
+        return sensitivity(self._program, self._hubs[0], ideals, self._points(self._hubs, labels))

@@ -33,6 +33,16 @@ class Shares(NamedTuple):
         return Shares(*(np.minimum(loss * shares, WIDEST_SHARE) for shares in self))
 
 
+class Sensitivity(NamedTuple):
+    unit: Shares
+    """The shares that cause a loss of about 1 in some measure."""
+    slopes: Array
+    """For each key of a label and each measure, the loss per unit of the key.
+
+    For a negative key, such as a probability's, it is per unit of its logarithm.
+    """
+
+
 def _nudged(row: Array, keys: int) -> Array:
     """The row itself, and then one copy for each key with that key a little worse."""
     rows = np.repeat(row[None], keys + 1, axis=0)
@@ -52,12 +62,12 @@ def _spread(program: StarProgram, samples: Array) -> Array:
     return spread
 
 
-def unit_shares(
+def sensitivity(
     program: StarProgram, hub: Array, labels: Sequence[Array], samples: Array
-) -> Shares:
-    """The shares that cost about the whole spread of the points `samples` in some objective.
+) -> Sensitivity:
+    """Measured around one star: the part `hub`, and a label for each terminal.
 
-    They are measured around one star: the part `hub`, and a label for each terminal.
+    A loss of 1 is the whole spread of the points `samples`.
     """
 
     def run(routine: object, width: int, *inputs: Array) -> Array:
@@ -69,7 +79,7 @@ def unit_shares(
         stars = run(("extend", terminal), program.parts.width, part, branch)
         values = run("gauge", padded_width(program.measures), stars)[:, : program.measures]
         change = np.abs(np.log(values[1:] / values[0])) / spread
-        return np.where(np.isfinite(change), change, 0).max(axis=1) / NUDGE
+        return np.where(np.isfinite(change), change, 0) / NUDGE
 
     with np.errstate(all="ignore"):
         spread, keys = _spread(program, samples), program.labels.keys
@@ -90,5 +100,7 @@ def unit_shares(
     # A nudge may leave an algebra's range, and untraced Python may object.
     with suppress(PluginError):
         program.library.raise_faults()
-    kinds = zip(*found, strict=True)
-    return Shares(*(1 / np.maximum(np.max(kind, axis=0), LEAST_EFFECT) for kind in kinds))
+    kinds = [np.array(kind) for kind in zip(*found, strict=True)]
+    unit = Shares(*(1 / np.maximum(kind.max(axis=(0, 2)), LEAST_EFFECT) for kind in kinds))
+    usual = np.nan_to_num(np.mean(labels, axis=0)[:keys, None])
+    return Sensitivity(unit, kinds[0].mean(axis=0) / np.where(usual > 0, usual, 1))

@@ -4,10 +4,11 @@ import sys
 from collections.abc import Callable, Sequence
 
 from qalgebra.search.budget import Budget, Effort
+from qalgebra.search.found import Found, Known, found_by
 from qalgebra.search.goal import Goal, Measure
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.program import StarProgram, compiled
-from qalgebra.search.sketch import Found, Sketch
+from qalgebra.search.sketch import Sketch
 from qalgebra.search.star import Star, search_stars
 from qalgebra.search.ways import Route, Ways
 
@@ -47,25 +48,23 @@ def _search(
         workers=effort.workers,
         bounds=effort.bounds and goal.lawful,
     )
-    gap: float | None = effort.epsilon
-    if stopped:
-        gap = None if unexplored is None else incumbents.gap(unexplored)
-    sketches: list[Sketch] = []
     known: dict[tuple[str, Route | Sketch], float] = {}
     fields = goal.fields
-    for star in incumbents.result():
+
+    def sketch_and_note(star: Star) -> Sketch:
         routes = star.routes()
-        sketches.append(sketch(routes))
-        known |= _values(goal.objectives, sketches[-1], star.point)
+        whole = sketch(routes)
+        known.update(_values(goal.objectives, whole, star.point))
         for route, branch in zip(routes, star.branches, strict=True):
-            known |= _values(fields, route, branch)
+            known.update(_values(fields, route, branch))
+        return whole
+
+    found = found_by(goal, effort, incumbents, stopped, unexplored, sketch_and_note)
     # The search clamps the keys of an algebra that is not monotone, so they are not its values.
-    return Found(sketches, stopped, gap, known) if goal.lawful else Found(sketches, stopped, None)
+    return found._replace(known=known) if goal.lawful else found
 
 
-def _values(
-    measures: Sequence[Measure], of: Route | Sketch, keys: list[float]
-) -> dict[tuple[str, Route | Sketch], float]:
+def _values(measures: Sequence[Measure], of: Route | Sketch, keys: list[float]) -> Known:
     """Leaves out what may have underflowed."""
     return {
         (measure.name, of): -measure.directions[0] * key

@@ -1,9 +1,8 @@
-"""What a search hands back: plans as node and way numbers, not yet scored."""
+"""Plans as node and way numbers, not yet scored."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from qalgebra.search.budget import Exhausted
 from qalgebra.search.ways import Route
 
 
@@ -31,14 +30,3 @@ class Sketch(NamedTuple):
         """`routes` run from each terminal to the centre."""
         limbs = (Limb(route.reversed(), index) for index, route in enumerate(routes) if route.ways)
         return cls(routes[0].nodes[-1], tuple(limbs))
-
-
-class Found(NamedTuple):
-    sketches: list[Sketch]
-    """In the lexicographic order of the goal's objectives, best first."""
-    stopped: Exhausted | None = None
-    """The limit that cut the search short, if one did."""
-    gap: float | None = 0.0
-    """Each exact point is matched within a factor 1 + gap; None if that is not known."""
-    known: Mapping[tuple[str, Route | Sketch], float] = {}
-    """Values that need not be worked out again, by the algebra's name and what it is taken of."""

@@ -15,22 +15,23 @@ from typing import NamedTuple
 import numpy as np
 
 from qalgebra.plans import SAME_POINT
-from qalgebra.search.arms import Arm, Real
+from qalgebra.search.arms import Arm
 from qalgebra.search.budget import Budget, Exhausted
 from qalgebra.search.candidates import Candidates, Star
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.kernels.jit import Array
-from qalgebra.search.kernels.records import Graph, Guide
+from qalgebra.search.kernels.records import Graph
 from qalgebra.search.opening import Opening
 from qalgebra.search.program import NO_BANS, StarProgram
 from qalgebra.search.resolution import WIDEST_SHARE, Shares
+from qalgebra.search.scouting import scout
 from qalgebra.search.sweeps import FIRST_LABELS, INDEX, NO_GUIDE, NO_SHARES, Sweeper, TooManyLabels
 from qalgebra.search.threads import in_threads
 
 __all__ = ["Star", "search_stars"]
 
 # These steer the work, never the result. A loss is a share of the front's spread.
-FIRST_LOSS, EXACT_LOSS = 0.022, 0.002
+FIRST_LOSS, EXACT_LOSS, SCOUTING_LOSS = 0.022, 0.002, 0.001
 UNGUIDED_STEP, GUIDED_STEP = 2.5, 3.0
 # Each of these scales the round's loss.
 OF_RESTS, OF_GUIDED, OF_OTHERS, OF_REALS = 8.0, 0.3, 0.4, 0.3
@@ -122,7 +123,10 @@ class _Search:
             with suppress(TooManyLabels):
                 self._try_at_once(candidates)
         if len(candidates) and self._unsettled():
-            self._refine(candidates, opening.unit_shares())
+            unit, slopes = opening.sensitivity()
+            self.budget.stage = "looking for good plans"
+            scout(candidates, slopes, unit.times(SCOUTING_LOSS))
+            self._refine(candidates, unit)
         self._finish(candidates)
 
     def _try_at_once(self, candidates: Candidates) -> None:
@@ -154,27 +158,15 @@ class _Search:
             if guided:
                 self._guided_sweeps(candidates, unit, loss)
             else:
-                self._unguided_sweeps(candidates, unit, loss, seek_plans=rounds == 1)
+                self._unguided_sweeps(candidates, unit, loss)
             shares = unit.times(OF_REALS * loss)
             reals = [arm.real(shares.branches) for arm in self.arms]
             candidates.offer(reals, shares.parts)
             candidates.tighten(unit.times(OF_OTHERS * loss))
             loss /= GUIDED_STEP if guided else UNGUIDED_STEP
 
-    def _unguided_sweeps(
-        self, candidates: Candidates, unit: Shares, loss: float, seek_plans: bool
-    ) -> None:
-        shares = unit.times(loss)
-        if seek_plans:
-            # A merged label's own path lags behind it, so sweeps that merely drop find better ones.
-            reals: dict[int, Real] = {}
-
-            def sample(terminal: int) -> None:
-                reals[terminal] = self.arms[terminal].sample(candidates.nodes, shares)
-
-            self._each(sample, range(len(self.arms)))
-            candidates.offer([reals[t] for t in sorted(reals)], OF_REALS * shares.parts)
-        absorbs = shares.labels if loss > EXACT_LOSS / UNGUIDED_STEP else NO_SHARES
+    def _unguided_sweeps(self, candidates: Candidates, unit: Shares, loss: float) -> None:
+        absorbs = unit.times(loss).labels if loss > EXACT_LOSS / UNGUIDED_STEP else NO_SHARES
         self._each(
             lambda t: self.arms[t].sweep(candidates.nodes, NO_GUIDE, absorbs), self._unsettled()
         )
@@ -184,7 +176,7 @@ class _Search:
 
         def sweep(terminal: int) -> None:
             arm, rests = self.arms[terminal], unit.times(OF_RESTS * loss).labels
-            guide: Guide = arm.guide(candidates.region(terminal), candidates.nodes, rests)
+            guide = arm.guide(candidates.region(terminal), candidates.nodes, rests)
             arm.sweep(candidates.nodes, guide, absorbs)
 
         waiting = self._unsettled()

@@ -12,3 +12,6 @@ def schedule(request, monkeypatch):
         monkeypatch.setattr(star, "VERY_FEW_CENTRES", 3)
     if request.param == "unguided rounds":
         monkeypatch.setattr(star, "FEW_CENTRES", 0)
+    if request.param == "guided rounds":
+        # Scouts find most of a small front, which would hide a bound that drops too much.
+        monkeypatch.setattr(star, "scout", lambda *_: None)

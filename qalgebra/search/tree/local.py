@@ -9,7 +9,7 @@ import numpy as np
 
 from qalgebra.search.budget import Budget
 from qalgebra.search.incumbents import Incumbents
-from qalgebra.search.kernels import regrowth, useful
+from qalgebra.search.kernels import appraisal, cheapest, useful
 from qalgebra.search.kernels.heap import Heap
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import NONE, Graph, Trail
@@ -51,8 +51,8 @@ class LocalSearch:
         self._nearest_miss: Trial | None = None
         self._least_miss = (math.inf, math.inf)
         self._walk = program.walk(NONE)
-        routines = {name: program.address[name] for name in regrowth.Appraisal._fields[:-1]}
-        self._appraisal = regrowth.Appraisal(**routines, leaves=program.leaves())
+        routines = {name: program.address[name] for name in appraisal.Appraisal._fields[:-1]}
+        self._appraisal = appraisal.Appraisal(**routines, leaves=program.leaves())
         self._scratch = program.scratch(2)
         spread = np.array([self._random.gauss(0, 1) for _ in range(NOISE_FACTORS)])
         self._noises = [np.exp(level * spread) for level in NOISE_LEVELS]
@@ -89,7 +89,7 @@ class LocalSearch:
         step = SLOW_NODES_AT_ONCE if self.program.library.calls_python else NODES_AT_ONCE
         for start in range(0, size, step):
             nodes = np.arange(start, min(start + step, size))
-            regrowth.cost_arcs(graph, self._walk, nodes, costs, obstacles, self._scratch)
+            cheapest.cost_arcs(graph, self._walk, nodes, costs, obstacles, self._scratch)
             budget.check(timed=start > 0)
         # The last column counts links, so that no mix makes a path free.
         costs[:, -1] = 1
@@ -98,7 +98,7 @@ class LocalSearch:
             column /= np.median(sound) if len(sound) else 1
             column[:] = np.nan_to_num(column).clip(0, HIGHEST_COST) + OBSTACLE_COSTS[obstacles]
         self._costs, room = costs, size + arcs
-        self._frontier = regrowth.Frontier(
+        self._frontier = cheapest.Frontier(
             Trail(*(budget.zeros(room, INDEX) for _ in Trail._fields)),
             budget.empty((room, 1)),
             Heap(budget.empty(room), budget.empty(room, INDEX)),
@@ -121,7 +121,7 @@ class LocalSearch:
         novelty = chance.random() ** 2
         mix = (1 - novelty) * parent.mix + novelty * self._any_mix()
         noise = chance.choice(self._noises)
-        prices = regrowth.Prices(self._costs, mix, noise, chance.randrange(NOISE_FACTORS))
+        prices = cheapest.Prices(self._costs, mix, noise, chance.randrange(NOISE_FACTORS))
         wound = chance.choice(list(tree.links))
         tree.cut_around(wound, int(len(tree.links) ** chance.random()), chance)
         if chance.random() < 0.4:
@@ -141,12 +141,12 @@ class LocalSearch:
                 node = neighbours.item(self._random.randrange(offsets[node], offsets[node + 1]))
         return node
 
-    def _join_up(self, tree: Subgraph, pieces: list[list[int]], prices: regrowth.Prices) -> bool:
+    def _join_up(self, tree: Subgraph, pieces: list[list[int]], prices: cheapest.Prices) -> bool:
         grown, wanted = pieces[0], self._wanted
         piece_at = {node: piece for piece in pieces[1:] for node in piece}
         wanted[list(piece_at)] = True
         for _ in pieces[1:]:
-            item = regrowth.connect(self.graph, prices, np.array(grown), wanted, self._frontier)
+            item = cheapest.connect(self.graph, prices, np.array(grown), wanted, self._frontier)
             if item == NONE:
                 return False
             route = route_to(self._frontier.trail, item)
@@ -167,7 +167,7 @@ class LocalSearch:
             chosen = np.array(coordinators)[usable].tolist()
             self._best.offer(points[usable], lambda i: trial._replace(coordinator=chosen[i]))
             return True
-        usable = faults != regrowth.BARRED
+        usable = faults != appraisal.BARRED
         if self._best.plans or not usable.any():
             return False
         lacks = run_each(program.address["shortfall"], 1, usable, wholes)[usable, 0]
@@ -185,10 +185,10 @@ class LocalSearch:
             for other, way in around.items()
             if node < other
         ]
-        skeleton = regrowth.Skeleton(
+        skeleton = appraisal.Skeleton(
             np.array([(node, tree.terminals.get(node, NONE)) for node in place]),
             np.array(links),
-            np.empty((len(place), regrowth.STATE), np.int64),
+            np.empty((len(place), appraisal.STATE), np.int64),
             np.zeros((len(place), self.program.subtrees.width)),
             np.empty((len(place), self.program.labels.width)),
         )
@@ -196,5 +196,5 @@ class LocalSearch:
         wholes = np.empty((len(roots), self.program.subtrees.width))
         faults = np.empty(len(roots), INDEX)
         given = self.graph, self._walk, self._appraisal, skeleton
-        regrowth.appraise(*given, roots, wholes, faults, self._scratch)
+        appraisal.appraise(*given, roots, wholes, faults, self._scratch)
         return wholes, faults

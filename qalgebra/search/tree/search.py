@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from qalgebra.search.budget import Budget, Effort, Exhausted
-from qalgebra.search.exclusive import Bans, ClashSearch, Outcome, found_by
+from qalgebra.search.exclusive import Bans, ClashSearch, Outcome
+from qalgebra.search.found import Found, found_by
 from qalgebra.search.goal import Goal
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.program import compiled
-from qalgebra.search.sketch import Found, Sketch
+from qalgebra.search.sketch import Sketch
 from qalgebra.search.tree import reach
 from qalgebra.search.tree.exact import ExactTrees
 from qalgebra.search.tree.local import LocalSearch

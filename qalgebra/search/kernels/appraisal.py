@@ -1,11 +1,9 @@
-"""The steps of the local search for trees: rough link costs, cheap connections, true values."""
+"""The true values of a tree of links, for the local search."""
 
-import math
 from typing import NamedTuple
 
-from qalgebra.search.kernels.heap import Heap, pop, push
-from qalgebra.search.kernels.jit import Array, inline, kernel, load, row, run
-from qalgebra.search.kernels.records import NONE, Graph, Trail, Walk
+from qalgebra.search.kernels.jit import Array, inline, kernel, row, run
+from qalgebra.search.kernels.records import NONE, Graph, Walk
 from qalgebra.search.kernels.rows import copy_row
 
 # Columns of `Skeleton.nodes`, and of `Skeleton.links`.
@@ -16,94 +14,6 @@ DEGREE, LINKS_LEFT, LAST_LINK, ORIGIN = range(4)
 STATE = 4
 
 BARRED = -1
-
-
-@kernel
-def cost_arcs(
-    graph: Graph, walk: Walk, nodes: Array, costs: Array, obstacles: Array, scratch: Array
-) -> None:
-    """What each arc from `nodes` adds to each key of a path; for a positive value, in logarithms.
-
-    `obstacles` gets 1 where a path can only start on the arc, and 2 where it cannot even do that.
-    """
-    before, after = row(scratch, 0), row(scratch, 1)
-    for node in nodes:
-        here = row(graph.node_rows, node)
-        for arc in range(graph.offsets[node], graph.offsets[node + 1]):
-            link = row(graph.link_rows, graph.ways[arc])
-            there = row(graph.node_rows, graph.neighbours[arc])
-            # Coming from the arc's own far end makes `node` an inner one, with its swap.
-            if not (
-                run(walk.start, there, 0, 0, 0, 0, before)
-                and run(walk.first_step, before, link, there, here, there, before)
-                and run(walk.step, before, link, here, there, there, after)
-            ):
-                obstacles[arc] = 1
-                if not (
-                    run(walk.start, here, 0, 0, 0, 0, before)
-                    and run(walk.first_step, before, link, here, there, here, after)
-                ):
-                    obstacles[arc] = 2
-                    continue
-            for key in range(walk.keys):
-                old, new = load(before, key), load(after, key)
-                costs[arc, key] = math.log(abs(old / new)) if old < 0 and new <= 0 else new - old
-
-
-class Prices(NamedTuple):
-    costs: Array
-    mix: Array
-    """The weight of each column of `costs`."""
-    noise: Array
-    """Factors, of which way w gets number `w + shift`, wrapped round."""
-    shift: int
-
-
-class Frontier(NamedTuple):
-    trail: Trail
-    distances: Array
-    """One row for each item of the trail."""
-    heap: Heap
-    nearest: Array
-    """For each node, its best item so far. One that is out of date names another node."""
-
-
-@inline
-def _reach(at: Frontier, made: int, node: int, parent: int, way: int, distance: float) -> bool:
-    known = at.nearest[node]
-    if known < made and at.trail.nodes[known] == node and at.distances[known, 0] <= distance:
-        return False
-    at.trail.nodes[made], at.trail.parents[made], at.trail.ways[made] = node, parent, way
-    at.distances[made, 0], at.nearest[node] = distance, made
-    return True
-
-
-@kernel
-def connect(graph: Graph, prices: Prices, sources: Array, wanted: Array, at: Frontier) -> int:
-    """The item of a cheapest path from `sources` to a `wanted` node, or NONE (Dijkstra)."""
-    made = 0
-    for source in sources:
-        _reach(at, made, source, NONE, NONE, 0.0)
-        push(at.heap, made, made, at.distances, 1)
-        made += 1
-    waiting = made
-    while waiting:
-        item, waiting = at.heap.items[0], waiting - 1
-        pop(at.heap, waiting, at.distances, 1)
-        node = at.trail.nodes[item]
-        if wanted[node]:
-            return int(item)
-        if at.nearest[node] != item:
-            continue
-        for arc in range(graph.offsets[node], graph.offsets[node + 1]):
-            way, price = graph.ways[arc], 0.0
-            for column in range(len(prices.mix)):
-                price += prices.mix[column] * prices.costs[arc, column]
-            price *= prices.noise[(way + prices.shift) % len(prices.noise)]
-            if _reach(at, made, graph.neighbours[arc], item, way, at.distances[item, 0] + price):
-                push(at.heap, waiting, made, at.distances, 1)
-                made, waiting = made + 1, waiting + 1
-    return NONE
 
 
 class Appraisal(NamedTuple):
