@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from qalgebra.report.tables import SHARED_LINK, _plan_row, _trust, printable
+from qalgebra.report.tables import SHARED_LINK, plan_row, printable, trust
 from qalgebra.results import Front
 
 MOST_PLANS_SHOWN = 100
@@ -30,9 +30,9 @@ def front_html(front: Front) -> str:
         names = (*shown[0].values, *shown[0].details)
         headers = ["rate (1/s)" if name == "rate" else printable(name) for name in names]
         head = _row("th", ["#", *headers, "coordinator", "branches"])
-        rows = (_row("td", _plan_row(str(n), plan)) for n, plan in enumerate(shown, 1))
+        rows = (_row("td", plan_row(str(n), plan)) for n, plan in enumerate(shown, 1))
         parts.append(f"<table><thead>{head}</thead><tbody>{''.join(rows)}</tbody></table>")
-        remarks = [_trust(front.exact, front.gap, front.laws)]
+        remarks = [trust(front.exact, front.gap, front.laws)]
         if len(front) > len(shown):
             remarks.append(f"These are the first {len(shown)} of {len(front):,} plans.")
         if any(plan.shared_links for plan in shown):

@@ -14,7 +14,7 @@ BETWEEN_BRANCHES = " | "
 _FORMULA_START = re.compile(r'(?:^|(?<=;))(?=[\s"]*[-=+@－＝＋＠])')
 
 
-def _text(value: object) -> str:
+def text_cell(value: object) -> str:
     """Text that no spreadsheet takes for a formula."""
     return _FORMULA_START.sub("'", printable(value))
 
@@ -29,15 +29,15 @@ def front_csv(front: Front) -> str:
     rest = ["coordinator", "branches", "links", "shared_links", "exact"]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_text, ["plan", *values, *details, *rest]))
+    writer.writerow(map(text_cell, ["plan", *values, *details, *rest]))
     for number, plan in enumerate(front, 1):
         figures = [*map(plan.values.get, values), *map(plan.details.get, details)]
         writer.writerow(
             [
                 number,
                 *jsonable(figures),
-                _text(plan.coordinator),
-                _text(BETWEEN_BRANCHES.join(map(branch_text, plan.branches))),
+                text_cell(plan.coordinator),
+                text_cell(BETWEEN_BRANCHES.join(map(branch_text, plan.branches))),
                 BETWEEN_BRANCHES.join(_numbers(branch.links) for branch in plan.branches),
                 _numbers(plan.shared_links),
                 str(front.exact).lower(),

@@ -61,14 +61,14 @@ def branch_text(branch: Branch, shared: Sequence[int] = ()) -> str:
     return text
 
 
-def _plan_row(number: str, plan: Plan) -> list[str]:
+def plan_row(number: str, plan: Plan) -> list[str]:
     figures = map(figure, [*plan.values.values(), *plan.details.values()])
     shared = plan.shared_links
     branches = "\n".join(branch_text(branch, shared) for branch in plan.branches)
     return [number, *figures, printable(plan.coordinator), branches]
 
 
-def _trust(exact: bool, gap: float | None, laws: Mapping[str, Mapping[str, str]]) -> str:
+def trust(exact: bool, gap: float | None, laws: Mapping[str, Mapping[str, str]]) -> str:
     claim = "Exact" if exact else "Not exact"
     if not exact and gap is not None:
         claim += f": each exact point is matched within a factor {1 + gap:.6g}"
@@ -87,23 +87,23 @@ def _trust(exact: bool, gap: float | None, laws: Mapping[str, Mapping[str, str]]
 
 def print_front(front: Front) -> None:
     terminals = ", ".join(map(printable, front.terminals))
-    print(
-        f"{printable(front.state)} state for {terminals}, by {front.scheme}, with {front.links} links"
-    )
+    how = f"by {front.scheme}, with {front.links} links"
+    print(f"{printable(front.state)} state for {terminals}, {how}")
     plans = {str(number): plan for number, plan in enumerate(front.solutions, 1)}
-    plans = plans or {"infeasible": plan for plan in front.infeasible}
+    if not plans and front.infeasible:
+        plans = {"infeasible": front.infeasible[0]}
     lines = []
     for first in list(plans.values())[:1]:
         names = [
             "rate (1/s)" if name == "rate" else name for name in (*first.values, *first.details)
         ]
         print()
-        print_table(["#", *names, "coordinator", "branches"], map(_plan_row, plans, plans.values()))
+        print_table(["#", *names, "coordinator", "branches"], map(plan_row, plans, plans.values()))
         print()
         if any(plan.shared_links for plan in plans.values()):
             lines.append(f"'{SHARED_LINK}' marks a link that several branches of a plan use.")
     if front.solutions:
-        lines.append(_trust(front.exact, front.gap, front.laws))
+        lines.append(trust(front.exact, front.gap, front.laws))
     else:
         lines.append(f"No feasible plan. {printable(front.reason)}")
     print_lines([*lines, *front.notes])
@@ -128,4 +128,4 @@ def print_paths(paths: Paths) -> None:
     print()
     if len(paths) > MOST_PATHS_SHOWN:
         print(f"These are the first {MOST_PATHS_SHOWN}. Use --json for all, or choose a --target.")
-    print_lines([_trust(paths.exact, None, paths.laws), *paths.notes])
+    print_lines([trust(paths.exact, None, paths.laws), *paths.notes])

@@ -1,5 +1,6 @@
 """A routing question with every name resolved and every option checked."""
 
+import copy
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -94,6 +95,14 @@ class Question:
             if self.shape != "path" and not isinstance(measure, TreeMethods)
         ]
         self.notes = tuple(dict.fromkeys(filter(None, notes)))
+
+    def moved(self, network: Network, terminals: Iterable[Hashable]) -> "Question":
+        """The same question, for as many terminals on another network, with no new check."""
+        moved = copy.copy(self)
+        moved.network, moved.terminals = network, terminal_indices(network, terminals)
+        moved.terminal_names = tuple(network.nodes[index] for index in moved.terminals)
+        moved.ways, _ = ways_through(network, self.catalogue, self.link_variants)
+        return moved
 
     def _scheme(self, name: str | None) -> Scheme:
         count = len(self.terminals)

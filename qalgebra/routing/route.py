@@ -93,8 +93,9 @@ def answer(question: Question, effort: Effort) -> Front:
         none = f"The scheme {question.scheme.name} proposes no plan for these terminals."
         return front if own_plans else attrs.evolve(front, reason=none)
     is_baseline = bool(question.chosen_by)
-    goal = question.goal(question.chosen_by, floors=False) if is_baseline else question.goal()
+    goal = question.goal()
     if is_baseline:
+        goal = attrs.evolve(question.goal(question.chosen_by, floors=False), only_first=True)
         effort = effort._replace(epsilon=0.0)
     with Progress() as progress:
         budget = effort.budget(progress)

@@ -11,7 +11,7 @@ from qalgebra.expression.methods import TreeMethods, parts_as
 from qalgebra.plans import Branch, Plan
 from qalgebra.registry.catalogue import guarded
 from qalgebra.routing.following import Follower, Numbers
-from qalgebra.routing.question import Question
+from qalgebra.routing.question import Question, has_gate
 from qalgebra.search.found import Known
 from qalgebra.search.goal import Floor, Measure
 from qalgebra.search.sketch import Limb, Sketch
@@ -144,7 +144,7 @@ class _Scorer:
                     f"the branch between {ends} has fidelity {fidelity:.6g}, below the floor of "
                     f"{question.min_path_fidelity:g} (--min-path-fidelity)"
                 )
-            yield from follower.refusals(question.paths, route)
+            yield from follower.refusals(filter(has_gate, question.paths), route)
             for path in question.paths:
                 if not follower.is_possible(path, route):
                     yield f"the branch between {ends} is impossible under {path.name}"

@@ -26,9 +26,7 @@ def solve(question: Question, goal: Goal, links: str, effort: Effort, budget: Bu
         return shared_paths(*given)
     # A tree on three terminals has one junction that merges, so it is a star.
     if question.shape == "star" or len(question.terminals) == 3:
-        if exclusive:
-            return exclusive_stars(*given, only_first=bool(question.chosen_by))
-        return shared_stars(*given)
+        return exclusive_stars(*given) if exclusive else shared_stars(*given)
     found = search_trees(*given, exclusive=exclusive)
     if question.measures["rate"] in goal.objectives and not found.gap:
         return found

@@ -8,7 +8,7 @@ import numpy as np
 from qalgebra.network.graph import Network
 from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.exclusive import Bans, ClashSearch, Outcome
-from qalgebra.search.foremost import Foremost
+from qalgebra.search.foremost import incumbents_for
 from qalgebra.search.found import Found, found_by
 from qalgebra.search.goal import Goal
 from qalgebra.search.incumbents import Incumbents
@@ -27,12 +27,8 @@ def exclusive_stars(
     terminals: Sequence[int],
     effort: Effort,
     budget: Budget,
-    *,
-    only_first: bool,
 ) -> Found:
-    """With `only_first`, just the best star in the lexicographic order of the objectives."""
-    kind = Foremost[Sketch] if only_first else Incumbents[Sketch]
-    incumbents = kind(len(goal.objectives), effort.epsilon)
+    incumbents = incumbents_for(goal, effort)
     stars = _Stars(goal, ways, terminals, effort, budget)
     room = np.diff(ways.network.adjacency.offsets)
     room[list(terminals)] += 1

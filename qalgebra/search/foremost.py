@@ -1,10 +1,13 @@
 """Incumbents for objectives that come in order of priority."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from qalgebra.plans import SAME_POINT
+from qalgebra.search.budget import Effort
+from qalgebra.search.goal import Goal
 from qalgebra.search.incumbents import Incumbents, T
 from qalgebra.search.kernels.jit import Array
 
@@ -24,3 +27,8 @@ class Foremost(Incumbents[T]):
             rival[key] = np.nextafter(best * (1 + SAME_POINT * np.sign(best)), np.inf)
             rival[key + 1 : self.objectives] = -np.inf
         self.rivals = self.strict_rivals = self.rivals._replace(points=rivals)
+
+
+def incumbents_for(goal: Goal, effort: Effort) -> Incumbents[Any]:
+    kind = Foremost[Any] if goal.only_first else Incumbents[Any]
+    return kind(len(goal.objectives), effort.epsilon)

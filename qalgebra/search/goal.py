@@ -51,6 +51,8 @@ class Goal:
     """Path algebras to route on only because some paths are not `possible` under them."""
     gates: tuple[PathMethods | TreeMethods, ...] = ()
     """Algebras of which only `allows` counts."""
+    only_first: bool = False
+    """Whether only the best plan in the lexicographic order of the objectives is wanted."""
     heeds_possible: bool = True
     """False to find what the best plan would be if every path were `possible`."""
     lawful: bool = True

@@ -16,16 +16,17 @@ from qalgebra.search.kernels.records import NONE, Trail
 from qalgebra.search.resolution import Shares
 from qalgebra.search.sweeps import INDEX
 
-TRADES = np.geomspace(1 / 40, 40, 9)
+WIDEST_TRADE = 40
 """How many times more one measure may count than another."""
-MOST_PAIRS = 6
+MIXES, MOST_PAIRS = 9, 6
 DEAREST = 1e100
 
 
 def _mixes(slopes: Array) -> Array:
     """Weights for the keys: one row for each trade between each pair of measures."""
     pairs = list(combinations(slopes.T, 2))[:MOST_PAIRS]
-    mixes = np.array([trade * a + b for a, b in pairs for trade in TRADES] or slopes.T)
+    trades = np.geomspace(1 / WIDEST_TRADE, WIDEST_TRADE, max(MIXES // max(len(pairs), 1), 3))
+    mixes = np.array([trade * a + b for a, b in pairs for trade in trades] or slopes.T)
     return np.maximum(mixes, 1 / DEAREST)
 
 

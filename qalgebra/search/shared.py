@@ -4,9 +4,9 @@ import sys
 from collections.abc import Callable, Sequence
 
 from qalgebra.search.budget import Budget, Effort
+from qalgebra.search.foremost import incumbents_for
 from qalgebra.search.found import Found, Known, found_by
 from qalgebra.search.goal import Goal, Measure
-from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.program import StarProgram, compiled
 from qalgebra.search.sketch import Sketch
 from qalgebra.search.star import Star, search_stars
@@ -37,7 +37,7 @@ def _search(
     sketch: Callable[[list[Route]], Sketch],
 ) -> Found:
     program = compiled(StarProgram, goal)
-    incumbents = Incumbents[Star](len(goal.objectives), effort.epsilon)
+    incumbents = incumbents_for(goal, effort)
     stopped, unexplored = search_stars(
         program,
         ways.graph(program.formulas),

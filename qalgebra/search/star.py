@@ -130,13 +130,13 @@ class _Search:
         self._finish(candidates)
 
     def _try_at_once(self, candidates: Candidates) -> None:
-        """Small networks, and sparse random ones, need no coarse rounds."""
-        most = FIRST_LABELS
-        if len(self.sweeper.graph.ways) <= FEW_ARCS:
+        """Small networks, sparse random ones, and one or two keys need no coarse rounds."""
+        size, is_simple = self.sweeper.size, self.program.labels.keys <= 2
+        if len(self.sweeper.graph.ways) <= FEW_ARCS or (is_simple and len(candidates) > size / 4):
             for arm in self.arms:
-                arm.sweep(candidates.nodes, most_labels=most)
-        elif len(candidates) <= self.sweeper.size / 4:
-            most += 2 * self.sweeper.size
+                arm.sweep(candidates.nodes, most_labels=FIRST_LABELS + is_simple * 50 * size)
+        elif len(candidates) <= size / 4:
+            most = FIRST_LABELS + 2 * size
             widths = (self.program.labels.keys, self.program.fields, self.program.parts.keys)
             widest = Shares(*(np.full(width, WIDEST_SHARE) for width in widths))
             candidates.tighten(widest)

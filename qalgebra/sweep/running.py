@@ -1,6 +1,5 @@
 """Running trials in this process."""
 
-import copy
 import functools
 import tempfile
 import time
@@ -15,9 +14,8 @@ from qalgebra.network.graph import Network
 from qalgebra.network.loading import load
 from qalgebra.plans import jsonable
 from qalgebra.registry.catalogue import installed
-from qalgebra.routing.question import Question, terminal_indices
+from qalgebra.routing.question import Question
 from qalgebra.routing.route import answer, route
-from qalgebra.routing.variants import ways_through
 from qalgebra.sweep import job as jobs
 from qalgebra.sweep.job import Job, Point
 from qalgebra.sweep.records import OK, Outcome, failure
@@ -48,15 +46,6 @@ def _with_state_file(point: Point) -> Iterator[Mapping[str, Any]]:
         path = Path(folder, f"state{point.state_file.suffix}")
         path.write_bytes(point.state_file.content)
         yield {**point.settings, "state": f"{point.state_file.prefix}{path}"}
-
-
-def _moved(question: Question, network: Network, terminals: Sequence[Hashable]) -> Question:
-    """The same question, for as many terminals on another network."""
-    moved = copy.copy(question)
-    moved.network, moved.terminals = network, terminal_indices(network, terminals)
-    moved.terminal_names = tuple(network.nodes[index] for index in moved.terminals)
-    moved.ways, _ = ways_through(network, question.catalogue, question.link_variants)
-    return moved
 
 
 class Runner:
@@ -101,7 +90,7 @@ class Runner:
     ) -> Question:
         """Tracing and checking the algebras is a fifth of a small trial, and alike for a point."""
         if earlier := self._questions.get((index, scheme)):
-            return _moved(earlier, network, terminals)
+            return earlier.moved(network, terminals)
         if len(self._questions) >= QUESTIONS_KEPT:
             self._questions.clear()
         with _with_state_file(self._job.points[index]) as settings:

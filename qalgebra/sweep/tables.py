@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 from rich.cells import cell_len, set_cell_size
 
 from qalgebra.report.destinations import write_text
-from qalgebra.report.spreadsheet import _text as cell
+from qalgebra.report.spreadsheet import text_cell as cell
 from qalgebra.report.tables import printable
 from qalgebra.sweep.records import FAILED, OK, STATUSES, TIMED_OUT
 from qalgebra.sweep.summary import BEST, CPU_SECONDS, FRONT_SIZE, RATIO, Row, Summary
@@ -50,9 +49,7 @@ def _print(summary: Summary, headers: Sequence[str], rows: list[tuple[Row, list[
     widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
     table.insert(1, ["-" * width for width in widths])
     lines = ("  ".join(map(set_cell_size, cells, widths)).rstrip() for cells in table)
-    encoding = sys.stdout.encoding or "utf-8"
-    text = "\n".join(["", *lines, ""])
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print("\n".join(["", *lines, ""]))
 
 
 def _overview(row: Row, metrics: Sequence[str], troubles: Sequence[str]) -> list[str]:
