@@ -1,4 +1,4 @@
-from qalgebra.cli.app import main
+from qalgebra.cli.app import run
 
 if __name__ == "__main__":
-    main()
+    run()

@@ -44,7 +44,18 @@ _RIVALS = Outlines(
 )
 _RIVAL_TREES = Outlines(((), ()), [((), ()), *_RIVALS.real])
 _RIVAL_JUNCTIONS = Outlines(
-    ((), (), 0), [((0,), (0,), 1), ((), (), 0), ((0, 1), (0, 1), 2), ((0,), (0,), (1, 2))]
+    ((), (), 0),
+    [
+        ((0,), (0,), 1),
+        ((), (), 0),
+        ((0, 1), (0, 1), 2),
+        ((0,), (0,), (1, 2)),
+        # The same terminals, in different numbers of children.
+        ((0, 1), ((0, 1),), 2),
+        (((0, 1),), (0, 1), 2),
+        ((0, 1, 2), (0, (1, 2)), 3),
+        ((0, (1, 2)), (0, 1, 2), 3),
+    ],
 )
 _RIVAL_CHILDREN = Outlines(
     (0, 0, ()), [(0, 0, ()), (1, 1, (0,)), ((0, 1), (0, 1), ()), ((0, 1), (0, 1), (2,))]
@@ -134,7 +145,8 @@ class SteinerCheck:
             if finding.verdict == PROVED:
                 return order, finding
             standing.append((order, finding))
-        standing.sort(key=lambda pair: pair[1].verdict == REFUTED)
+        # An order that ranks more quantities drops less, so it is the safer one to take on trust.
+        standing.sort(key=lambda p: (p[1].verdict == REFUTED, -sum(map(abs, p[0].directions))))
         return standing[0] if standing else decided(next(candidate_orders(self.methods)))
 
     def assess(self) -> Assessment:

@@ -1,5 +1,7 @@
 """The `qalgebra` command."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -52,3 +54,12 @@ def main(arguments: list[str] | None = None) -> None:
             # Python would flush the closed pipe again at exit, and complain.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(141)
+
+
+def run() -> None:
+    """`main`, as the whole life of a process."""
+    # Most objects are the libraries' and last to the end: looking for garbage among them, while
+    # they load and again at exit, is a fifth of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    main()

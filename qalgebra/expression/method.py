@@ -73,6 +73,10 @@ class Method:
         traced = self._trace()
         return traced if isinstance(traced, str) else None
 
+    def assume(self, formula: tuple[Expr, ...]) -> None:
+        """Take `formula` as the trace."""
+        self._traced = formula
+
     def _trace(self) -> tuple[Expr, ...] | str:
         if self._traced is None:
             try:

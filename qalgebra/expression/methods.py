@@ -19,6 +19,7 @@ from qalgebra.algebra.ranges import Range
 from qalgebra.algebra.values import Step, Values
 from qalgebra.errors import PluginError
 from qalgebra.expression.method import NUMBER, TRUTH, Method, Shape
+from qalgebra.expression.nodes import TRUE
 from qalgebra.expression.symbols import Symbol
 
 A = TypeVar("A", bound=Algebra)
@@ -45,6 +46,14 @@ def _example(prefix: str, ranges: Mapping[str, Range]) -> dict[str, float]:
     return {f"{prefix}.{name}": min(max(1.0, r.least), r.most) for name, r in ranges.items()}
 
 
+_TRUE_BY_DEFAULT = ("allows", "possible", "invariant")
+
+
+def _is_inherited(algebra: Algebra, name: str) -> bool:
+    base = PathAlgebra if isinstance(algebra, PathAlgebra) else TreeAlgebra
+    return getattr(getattr(algebra, name), "__func__", None) is getattr(base, name)
+
+
 class AlgebraMethods(Generic[A]):
     def __init__(self, algebra: A, plugin: str) -> None:
         self.algebra, self.plugin, self.name = algebra, plugin, algebra.name
@@ -65,7 +74,10 @@ class AlgebraMethods(Generic[A]):
         example: Mapping[str, float] | None = None,
     ) -> Method:
         title = f"Plugin {self.plugin!r}: {self.name}.{name}()"
-        return Method(title, variables, body, shape, example)
+        method = Method(title, variables, body, shape, example)
+        if name in _TRUE_BY_DEFAULT and _is_inherited(self.algebra, name):
+            method.assume((TRUE,))  # These are half of all methods, and tracing is done every call.
+        return method
 
 
 S = TypeVar("S", PathAlgebra, TreeAlgebra)

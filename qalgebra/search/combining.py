@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from qalgebra.plans import SAME_POINT
 from qalgebra.search.bags import Bag
 from qalgebra.search.budget import Budget
 from qalgebra.search.kernels import sets
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import Rivals, Stars
+from qalgebra.search.layout import ROUNDING_MARGIN
 from qalgebra.search.program import StarProgram
 from qalgebra.search.sweeps import INDEX, NO_INDICES, run_all
 
@@ -37,7 +37,7 @@ class Combiner:
         self._offsets = [bag.offsets(self.centres) for bag in branches]
         ideals = np.concatenate([bag.extremes(self.centres) for bag in branches])
         self._stars = Stars(program.extend, program.address["finish"], ideals, self.centres)
-        self._exact = np.full(program.parts.keys, SAME_POINT)
+        self._exact = np.full(program.parts.keys, ROUNDING_MARGIN)
 
     def stars(
         self,

@@ -10,6 +10,12 @@ from qalgebra.expression.methods import PathMethods, TreeMethods, parts_as
 from qalgebra.expression.nodes import Expr, apply, const, var
 from qalgebra.search.kernels.jit import LANES
 
+ROUNDING_MARGIN = 2.0**-48
+"""The share within which unfinished rows count as equal: what rounding alone may do.
+
+It is far below SAME_POINT, because a later step may turn a small difference into a large one.
+"""
+
 Signature = tuple[Expr, ...]
 
 

@@ -32,7 +32,8 @@ def all_paths(goal: Goal, ways: Ways, source: int, budget: Budget) -> AllPaths:
     program = compiled(PathProgram, goal)
     sweeper = Sweeper(program, ways.graph(program.formulas), budget)
     budget.stage = "finding all paths"
-    swept = sweeper.sweep(program.walk(source), keep_partial=True)
+    margins = np.full(program.labels.keys, SAME_POINT)
+    swept = sweeper.sweep(program.walk(source), margins=margins, keep_partial=True)
     order, offsets = order_by_group(swept.nodes, sweeper.size)
     items = swept.items[order]
     labels = swept.rows.take(items, axis=0)

@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qalgebra.plans import SAME_POINT
 from qalgebra.search.arms import Arm
 from qalgebra.search.budget import Budget, Exhausted
 from qalgebra.search.candidates import Candidates, Star
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import Graph
+from qalgebra.search.layout import ROUNDING_MARGIN
 from qalgebra.search.opening import Opening
 from qalgebra.search.program import NO_BANS, StarProgram
 from qalgebra.search.resolution import WIDEST_SHARE, Shares
@@ -189,5 +189,5 @@ class _Search:
     def _finish(self, candidates: Candidates, prune: bool = True) -> None:
         self.budget.stage = f"combining branches at {len(candidates):,} centres"
         if len(candidates):
-            exact = np.full(self.program.fields, SAME_POINT)
+            exact = np.full(self.program.fields, ROUNDING_MARGIN)
             candidates.offer([arm.real(exact) for arm in self.arms], prune=prune)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qalgebra.plans import SAME_POINT
 from qalgebra.search.budget import Budget, Exhausted
 from qalgebra.search.kernels import bundles, ideal, replay, sets
 from qalgebra.search.kernels import sweep as kernel
@@ -23,7 +22,7 @@ from qalgebra.search.kernels.records import (
     Trail,
     Walk,
 )
-from qalgebra.search.layout import padded_width
+from qalgebra.search.layout import ROUNDING_MARGIN, padded_width
 from qalgebra.search.program import PathProgram
 
 INDEX = np.int32
@@ -118,7 +117,7 @@ class Sweeper:
         """
         budget = self.budget
         seeds = np.array([walk.origin], INDEX) if seeds is None else seeds
-        margins = np.full(self._keys, SAME_POINT) if margins is None else margins
+        margins = np.full(self._keys, ROUNDING_MARGIN) if margins is None else margins
         fine = kernel.Resolution(padded_shares(margins), padded_shares(-absorbs))
         counts = np.zeros(kernel.COUNTS, np.int64)
         scratch = np.zeros((kernel.SCRATCH, max(self._width, self._scratch_width())))

@@ -151,3 +151,34 @@ class Slots(Fee):
 def test_rounding_does_not_tip_a_bound_over_a_threshold(times, algebra):
     (bound, usable), (value, _) = join_and_contract(times, algebra, algebra.name)
     assert usable and bound[0] <= value[0]
+
+
+def test_a_near_tie_before_a_jump_is_no_tie():
+    class Bill(qa.PathAlgebra):
+        name, better = "bill", "lower"
+        link = {"bill": qa.Range(0, None)}
+
+        def start(self, node):
+            return 0.0
+
+        def extend(self, bill, step):
+            return bill + step.link.bill
+
+    class WholeCoins(qa.TreeAlgebra):
+        name, better = "whole-coins", "lower"
+        branch = {"bill": qa.Range(0, None)}
+
+        def start(self, node):
+            return 0.0
+
+        def extend(self, total, branch):
+            return total + branch.bill
+
+        def weight(self, total):
+            return np.ceil(total)
+
+    graph = nx.MultiGraph()
+    for u, v, bill, probability in [(0, 1, 1 + 1e-13, 0.9), (0, 1, 1, 0.5), (1, 2, 0, 1)]:
+        graph.add_edge(u, v, bill=bill, probability=probability, time=1, fidelity=1)
+    front = qa.route(graph, [0, 1, 2], objective=["rate", "whole-coins"], plugin=[Bill, WholeCoins])
+    assert points_of(front, ["rate", "whole-coins"]) == [(0.225, 2), (0.125, 1)]

@@ -6,7 +6,10 @@ import networkx as nx
 import pytest
 
 import qalgebra as qa
+from qalgebra.check.api import certify
+from qalgebra.check.certificate import Order
 from qalgebra.registry.catalogue import catalogue
+from qalgebra.registry.resolver import Resolver
 from qalgebra.routing.question import Question
 from qalgebra.routing.scoring import scored
 from qalgebra.search.budget import Effort
@@ -125,3 +128,16 @@ def test_baselines_choose_by_their_own_criteria(seed, scheme, criteria, links):
         for plan in (*front, *front.infeasible)
     ]
     assert chosen == [pytest.approx(best) for best in sorted(every.tolist())[:1]]
+
+
+@pytest.mark.parametrize("terminals", [3, 4, 5])
+def test_junctions_are_ranked_by_what_further_children_will_cost(terminals):
+    class Queueing(outsiders.Crowding):
+        """Only the number of children tells two of its junctions at one node apart."""
+
+        def start(self, node):
+            return node.fee, 0.0
+
+    resolver = Resolver(catalogue([outsiders.Toll, Queueing]), None, terminals)
+    resolver.tree(Queueing())
+    assert certify(resolver, shape="tree")["crowding"].order == Order("parts", (-1, -1))

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qalgebra.plans import SAME_POINT
 from qalgebra.search.bags import Bag
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import NONE, Trail
+from qalgebra.search.layout import ROUNDING_MARGIN
 from qalgebra.search.program import NO_BANS
 from qalgebra.search.sweeps import INDEX, NO_INDICES, Sweeper, run_each
 from qalgebra.search.tree.program import TreeProgram
@@ -92,7 +92,7 @@ class Fans:
             program.address["contract"], program.branch_width, usable, swept.rows[items]
         )
         bag = Bag(rows, places[order], items).where(usable)
-        bag = bag.thinned(np.full(program.fields, SAME_POINT))
+        bag = bag.thinned(np.full(program.fields, ROUNDING_MARGIN))
         sizes = np.bincount(bag.centres, minlength=len(ends))
         ideals = np.zeros((len(ends), program.branch_width))
         ideals[sizes > 0] = bag.within(sizes > 0).extremes(int(np.count_nonzero(sizes)))

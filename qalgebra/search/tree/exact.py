@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from qalgebra.plans import SAME_POINT
 from qalgebra.search.budget import Budget
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.kernels import subtrees as kernel
@@ -12,6 +11,7 @@ from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.outlook import LEFT, RIGHT, TARGET
 from qalgebra.search.kernels.records import DONE, NONE, OUT_OF_LABELS, Graph, Rivals
 from qalgebra.search.kernels.subtrees import FULL_OUTLOOK, OWN_POINT, UNBOUNDED, Subtrees
+from qalgebra.search.layout import ROUNDING_MARGIN
 from qalgebra.search.sketch import Sketch
 from qalgebra.search.sweeps import INDEX, NO_ROWS, Sweeper, run_each
 from qalgebra.search.tree.branches import Branches, Fan, Fans, ideal_branches
@@ -168,7 +168,7 @@ class ExactTrees:
             spans=budget.zeros((self.chart.cells, 2), INDEX),
             branches=branches.rows,
             branch_spans=branches.spans,
-            margins=np.full(layout.keys, SAME_POINT),
+            margins=np.full(layout.keys, ROUNDING_MARGIN),
             counts=np.array([seeds, 0, 0, -1], np.int64),
             test=self.test,
         )
