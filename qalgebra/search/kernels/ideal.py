@@ -25,11 +25,18 @@ def _improve(ideals: Ideals, walk: Walk, node: int, there: int, way: int, new: i
     old, unseen = row(ideals.rows, there), ideals.states[there] == UNSEEN
     if not unseen and at_most(old, new, walk.keys):
         return
+    trail = ideals.trail
     for key in range(walk.keys):
-        if unseen or load(new, key) < load(old, key):
-            item = there * walk.keys + key
-            ideals.trail.nodes[item], ideals.trail.ways[item] = there, way
-            ideals.trail.parents[item] = NONE if node == NONE else node * walk.keys + key
+        # Written so as to need no branch, since which keys improve cannot be predicted.
+        item, improves = there * walk.keys + key, unseen | (load(new, key) < load(old, key))
+        parent, known_parent, known_way = (
+            node * walk.keys + key,
+            trail.parents[item],
+            trail.ways[item],
+        )
+        trail.nodes[item] = there
+        trail.parents[item] = max(parent, NONE) if improves else known_parent
+        trail.ways[item] = way if improves else known_way
     if unseen:
         copy_row(old, new, ideals.rows.shape[1])
     else:

@@ -52,8 +52,9 @@ def meet(target: int, source: int, owners: Array) -> None:
     """Improve `target` to the best of both in each key. Other entries follow their owners."""
     # Backwards, because the entries that a key owns come after it.
     for index in range(len(owners) - 1, -1, -1):
-        if load(source, owners[index]) < load(target, owners[index]):
-            store(target, index, load(source, index))
+        improves = load(source, owners[index]) < load(target, owners[index])
+        new, old = load(source, index), load(target, index)
+        store(target, index, new if improves else old)
 
 
 @inline
