@@ -1,8 +1,9 @@
 """Loading a network from wherever it is."""
 
+import gc
 import os
-from collections.abc import Mapping
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from qalgebra.errors import InputError, warn
@@ -49,7 +50,8 @@ def load(
         settings = settings._replace(default_length=length, drop_unmeasured=drop_unmeasured)
     if isinstance(source, Network) and settings == source._settings and nodes is None:
         return source
-    draft = _draft_of(source, plugin)
+    with _no_collecting():
+        draft = _draft_of(source, plugin)
     if nodes is not None:
         if not isinstance(nodes, str | os.PathLike):
             raise InputError(f"The node table is {brief(nodes)}. Give the path of a CSV file.")
@@ -63,6 +65,18 @@ def load(
     if drop_unmeasured and (lost := int(draft.usable().sum() - network.usable.sum())):
         warn(f"Left out {counted(lost, 'link')} with no length and no coordinates.")
     return network
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """A large file makes millions of objects and no cycles, so looking for those only slows it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _length(given: Any, drop_unmeasured: bool) -> float:

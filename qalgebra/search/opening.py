@@ -58,17 +58,16 @@ class Opening:
 
     def _try(self, candidates: Candidates, best: Array) -> None:
         """Combine the paths that are best in one key each."""
-        keys = self._program.labels.keys
-        places = np.repeat(best, keys)
-        items = (candidates.nodes[best, None] * keys + np.arange(keys, dtype=INDEX)).ravel()
-        self._hubs, self._items = candidates.hubs[places], items
-        self._ideals = [(arm.sweeper, arm.swept) for arm in self._arms]
-        reals = [arm.replayed(arm.swept.trail, places, items) for arm in self._arms]
+        places, nodes = np.repeat(best, self._program.labels.keys), candidates.nodes[best]
+        self._hubs = candidates.hubs[places]
+        self._ideals = [arm.swept.rows[nodes[0]] for arm in self._arms]
+        self._paths = [arm.sweeper.best_paths(arm.swept, nodes) for arm in self._arms]
+        pairs = zip(self._arms, self._paths, strict=True)
+        reals = [arm.replayed(trail, places, items) for arm, (trail, items) in pairs]
         candidates.offer(reals, np.full(self._program.parts.keys, FIRST_SHARE))
 
     def sensitivity(self) -> Sensitivity:
         """How much each key matters, as the stars of those paths show it."""
-        labels = [sweeper.replay(swept.trail, self._items)[0] for sweeper, swept in self._ideals]
-        node = self._items[0] // self._program.labels.keys
-        ideals = [swept.rows[node] for _, swept in self._ideals]
-        return sensitivity(self._program, self._hubs[0], ideals, self._points(self._hubs, labels))
+        labels = [self._arms[0].sweeper.replay(*paths)[0] for paths in self._paths]
+        samples = self._points(self._hubs, labels)
+        return sensitivity(self._program, self._hubs[0], self._ideals, samples)

@@ -27,6 +27,7 @@ from qalgebra.search.program import PathProgram
 
 INDEX = np.int32
 NO_INDICES, NO_SHARES, NO_ROWS = np.zeros(0, INDEX), np.zeros(0), np.zeros((0, 4))
+NO_TRAIL = Trail(NO_INDICES, NO_INDICES, NO_INDICES)
 NO_RIVALS = Rivals(NO_ROWS, 0)
 _NO_BUNDLES = Bundles(NO_INDICES, NO_ROWS, NO_INDICES, NO_INDICES)
 NO_GUIDE = Guide(0, _NO_BUNDLES, NO_INDICES, Region(0, _NO_BUNDLES, NO_RIVALS))
@@ -55,6 +56,8 @@ class Swept(NamedTuple):
     is_exact: bool
     """False if labels were merged, so that they bound their paths instead of describing them."""
     stopped: Exhausted | None = None
+    best_arcs: Array = None
+    """For ideals, in place of the trail."""
 
 
 def padded_shares(shares: Array) -> Array:
@@ -174,15 +177,12 @@ class Sweeper:
         return kernel.Labels(*arrays[:3]), Heap(*arrays[3:])
 
     def ideals(self, walk: Walk) -> Swept:
-        """For each node reached, one label that is as good as all its paths. Items are nodes.
-
-        The trail is apart: its item `node * keys + key` is a real path that is best in that key.
-        """
-        budget, items = self.budget, self.size * self._keys
+        """For each node reached, one label that is as good as all its paths. Items are nodes."""
+        budget = self.budget
         found = ideal.Ideals(
             budget.empty((self.size, self._width)),
             np.zeros(self.size, np.uint8),
-            Trail(*(budget.empty(items, INDEX) for _ in Trail._fields)),
+            budget.empty((self.size, self._keys), INDEX),
             np.empty(self.size, INDEX),
             np.zeros(2, np.int64),
         )
@@ -192,7 +192,17 @@ class Sweeper:
                 break
         budget.check(timed=False)
         nodes = np.flatnonzero(found.states).astype(INDEX)
-        return Swept(found.rows, found.trail, nodes, nodes, np.zeros(len(nodes), INDEX), False)
+        seeds = np.zeros(len(nodes), INDEX)
+        return Swept(found.rows, NO_TRAIL, nodes, nodes, seeds, False, best_arcs=found.arcs)
+
+    def best_paths(self, ideals: Swept, ends: Array) -> tuple[Trail, Array]:
+        """For each of `ends` and each key in turn, a real path that is best in that key."""
+        items, room = np.empty(len(ends) * self._keys, INDEX), FIRST_LABELS
+        while True:
+            trail = Trail(*np.empty((3, room), INDEX))
+            room = ideal.trace_back(self.graph, ideals.best_arcs, ends, trail, items)
+            if room <= len(trail.nodes):
+                return trail, items
 
     def guide(self, swept: Swept, join: int, region: Region, *, by_seed: bool) -> Guide:
         """`swept` as the guide of a sweep from the other end. `by_seed` keeps its centres apart."""

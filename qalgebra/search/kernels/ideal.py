@@ -14,29 +14,21 @@ LOOKAHEAD = 3
 class Ideals(NamedTuple):
     rows: Array
     states: Array
-    trail: Trail
-    """Item `node * keys + key` is a path to the node that is best in that key."""
+    arcs: Array
+    """For each node and key, the last arc of a path that is best in that key."""
     queue: Array
     counts: Array
 
 
 @inline
-def _improve(ideals: Ideals, walk: Walk, node: int, there: int, way: int, new: int) -> None:
+def _improve(ideals: Ideals, walk: Walk, there: int, arc: int, new: int) -> None:
     old, unseen = row(ideals.rows, there), ideals.states[there] == UNSEEN
     if not unseen and at_most(old, new, walk.keys):
         return
-    trail = ideals.trail
     for key in range(walk.keys):
         # Written so as to need no branch, since which keys improve cannot be predicted.
-        item, improves = there * walk.keys + key, unseen | (load(new, key) < load(old, key))
-        parent, known_parent, known_way = (
-            node * walk.keys + key,
-            trail.parents[item],
-            trail.ways[item],
-        )
-        trail.nodes[item] = there
-        trail.parents[item] = max(parent, NONE) if improves else known_parent
-        trail.ways[item] = way if improves else known_way
+        improves, known = unseen | (load(new, key) < load(old, key)), ideals.arcs[there, key]
+        ideals.arcs[there, key] = arc if improves else known
     if unseen:
         copy_row(old, new, ideals.rows.shape[1])
     else:
@@ -55,7 +47,7 @@ def _queued(ideals: Ideals, ahead: int) -> int:
 
 
 @inline
-def _fetch_ahead(graph: Graph, ideals: Ideals, keys: int) -> None:
+def _fetch_ahead(graph: Graph, ideals: Ideals) -> None:
     """On a large network, waiting for memory is most of the work, so ask for it early."""
     prefetch(row(graph.offsets, _queued(ideals, 3 * LOOKAHEAD)))
     node = _queued(ideals, 2 * LOOKAHEAD)
@@ -69,9 +61,8 @@ def _fetch_ahead(graph: Graph, ideals: Ideals, keys: int) -> None:
         prefetch(row(graph.link_rows, graph.ways[arc]))
         prefetch(row(graph.node_rows, there))
         prefetch(row(ideals.rows, there))
-        prefetch(row(ideals.trail.parents, there * keys))
-        prefetch(row(ideals.trail.ways, there * keys))
-        prefetch(row(ideals.trail.nodes, there * keys))
+        prefetch(row(ideals.arcs, there))
+        prefetch(row(ideals.states, there))
 
 
 @kernel
@@ -79,12 +70,12 @@ def relax(graph: Graph, walk: Walk, ideals: Ideals, scratch: Array, turns: int) 
     """Bellman and Ford's method, for at most `turns` nodes. Call again unless DONE."""
     new, origin, counts = row(scratch, 0), row(graph.node_rows, walk.origin), ideals.counts
     if ideals.states[walk.origin] == UNSEEN and run(walk.start, origin, 0, 0, 0, 0, new):
-        _improve(ideals, walk, NONE, walk.origin, NONE, new)
+        _improve(ideals, walk, walk.origin, NONE, new)
     for _ in range(turns):
         if counts[LENGTH] == 0:
             return DONE
         if len(ideals.queue) > FITS_IN_CACHE:
-            _fetch_ahead(graph, ideals, walk.keys)
+            _fetch_ahead(graph, ideals)
         node = ideals.queue[counts[HEAD]]
         counts[HEAD] = counts[HEAD] + 1 if counts[HEAD] + 1 < len(ideals.queue) else 0
         counts[LENGTH] -= 1
@@ -97,5 +88,33 @@ def relax(graph: Graph, walk: Walk, ideals: Ideals, scratch: Array, turns: int) 
                 continue
             link = row(graph.link_rows, way)
             if run(step, label, link, here, row(graph.node_rows, there), origin, new):
-                _improve(ideals, walk, node, there, way, new)
+                _improve(ideals, walk, there, arc, new)
     return PAUSED
+
+
+@inline
+def _tail_of(graph: Graph, arc: int) -> int:
+    low, high = 0, len(graph.offsets) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if graph.offsets[middle] <= arc else (low, middle)
+    return low
+
+
+@kernel
+def trace_back(graph: Graph, arcs: Array, ends: Array, trail: Trail, items: Array) -> int:
+    """For each end and key, the path that is best in that key, as far as the trail has room.
+
+    Returns the room that all of them need.
+    """
+    count = 0
+    for index in range(len(items)):
+        node, key = ends[index // arcs.shape[1]], index % arcs.shape[1]
+        items[index] = count
+        while node != NONE:
+            arc = arcs[node, key]
+            if count < len(trail.nodes):
+                trail.nodes[count], trail.parents[count] = node, NONE if arc == NONE else count + 1
+                trail.ways[count] = NONE if arc == NONE else graph.ways[arc]
+            node, count = NONE if arc == NONE else _tail_of(graph, arc), count + 1
+    return count
