@@ -22,7 +22,7 @@ EXPECTED = Path(__file__).parents[1] / "data" / "bench" / "expected.jsonl"
 PATH_COUNTS = {"er-5000-1": 38_573, "er-100000-1": 1_076_798, "rgg-250-1": 87_931}
 WARM_UP = "rgg-100-1"
 BASELINE_SECONDS = 20
-REPEAT_SECONDS = 3
+REPEAT_SECONDS = 10
 MOST_REPEATS = 9
 
 
@@ -98,19 +98,20 @@ def _fresh_run(job, outside=False):
 
 
 def timed(job):
-    """The median of up to nine calls, each on a freshly loaded network."""
+    """The median in D of up to nine calls, each on a freshly loaded network and with its own D."""
     job.run(qa.load(network_file(WARM_UP)))
     began, runs = time.perf_counter(), []
     while not runs or (len(runs) < MOST_REPEATS and time.perf_counter() - began < REPEAT_SECONDS):
         result = network = None
         seconds, result, network = _fresh_run(job)
-        runs.append(seconds)
+        runs.append((seconds, dijkstra_seconds(network)))
     megabytes = peak_megabytes()
     found = [list(plan.values.values()) for plan in result] if job.terminals else result
     remark = job.check(found)
     if job.terminals and result.gap != job.epsilon:
         remark += f"; stopped at the time limit, gap {result.gap:.3g}"
-    return Timing(float(np.median(runs)), dijkstra_seconds(network), megabytes, remark)
+    runs.sort(key=lambda run: run[0] / run[1])
+    return Timing(*runs[len(runs) // 2], megabytes, remark)
 
 
 def outside_ratio(job):

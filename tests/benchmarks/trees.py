@@ -1,12 +1,10 @@
-"""Trees and exclusive links: `python -m tests.benchmarks.trees`.
+"""Trees and exclusive links.
 
 Each job runs in a process of its own, after a warm-up on another network. Times are CPU seconds
 of the Python call.
 """
 
 import multiprocessing
-import resource
-import sys
 import time
 
 import networkx as nx
@@ -14,6 +12,7 @@ import numpy as np
 from networkx.algorithms.approximation import steiner_tree
 
 import qalgebra as qa
+from tests.benchmarks.jobs import peak_megabytes
 from tests.benchmarks.networks import network_file
 
 SURFNET_TERMINALS = ["Delft", "Nijmegen", "Zwolle", "Groningen", "Maastricht"]
@@ -95,10 +94,8 @@ def measure(job):
     began = time.process_time()
     front = qa.route(network, terminals, **options)
     seconds = time.process_time() - began
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
-    remark = f"{len(front)} plans, {'exact' if front.exact else 'not exact'}"
+    peak = peak_megabytes()
+    remark = f"front of {len(front)}, {'exact' if front.exact else 'not exact'}"
     if "time_limit" in options:
         remark += f"; {against_networkx(network, terminals, front)}"
     return job, seconds, target, peak, remark
@@ -108,8 +105,3 @@ def rows():
     """For each job: its name, seconds, target seconds, peak megabytes and a remark."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         yield from pool.imap(measure, JOBS)
-
-
-if __name__ == "__main__":
-    for job, seconds, target, peak, remark in rows():
-        print(f"{job:36} {seconds:6.2f} s  (target {target} s)  {peak:5.0f} MB  {remark}")
