@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# An editable install has no bytecode, and Python may be told not to write any.
+PRECOMPILE := $(BIN)/python -m compileall -q qalgebra plugins
 
 .PHONY: demo test lint bench
 
@@ -23,8 +25,10 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(PRECOMPILE)
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(PRECOMPILE)
 	touch $@ .venv/installed
