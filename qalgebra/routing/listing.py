@@ -26,13 +26,14 @@ class Listing(Sequence[Path]):
         self._metrics, self._ways, self._found = goal.paths, ways, found
         self._places = list(accumulate((len(p.directions) for p in self._metrics), initial=0))
         self._follower = Follower(ways)
-        self._doubtful = self._fallen_to_zero()
+        self._doubtful = self._in_doubt(goal.lawful)
         """The paths whose values only the plugins' own Python can give."""
 
-    def _fallen_to_zero(self) -> Any:
+    def _in_doubt(self, is_lawful: bool) -> Any:
+        """A key may have underflowed; and the search clamps those of an unlawful algebra."""
         found = self._found
-        if not isinstance(found, AllPaths):
-            return np.ones(len(found), np.bool_)
+        if not isinstance(found, AllPaths) or not is_lawful:
+            return np.ones(len(found.items if isinstance(found, AllPaths) else found), np.bool_)
         doubtful = np.zeros(len(found.items), np.bool_)
         for start in found.keys[np.flatnonzero(found.trail.parents[found.items] == NONE)]:
             for column in np.flatnonzero(start):

@@ -119,3 +119,19 @@ def test_a_dead_link_is_unusable_under_any_metric(cli, tmp_path):
 def test_a_path_from_a_node_to_itself_has_no_links():
     (path,) = qa.paths(chain(2), 1, 1)
     assert path.nodes == (1,) and path.values["probability"] == 1
+
+
+def test_an_unchecked_metric_reports_its_own_values():
+    class Rebate(qa.PathAlgebra):
+        name, better = "rebate", "lower"
+
+        def start(self, node):
+            return 0.0
+
+        def extend(self, cost, step):
+            return cost - 1
+
+    found = qa.paths(chain(2), 0, metric="rebate", plugin=Rebate, unchecked=True)
+    assert [path.values["rebate"] for path in found] == [0, -1, -2] and not found.exact
+    front = qa.route(chain(2), [0, 2], objective="rebate", plugin=Rebate, unchecked=True)
+    assert front[0].values["rebate"] == -2 and not front.exact
