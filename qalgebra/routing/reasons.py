@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from qalgebra.errors import PluginError
 from qalgebra.network.graph import Network
+from qalgebra.network.summary import components
 from qalgebra.routing.question import Question
 from qalgebra.routing.scoring import scored
 from qalgebra.routing.solving import solve
@@ -16,20 +15,12 @@ SECONDS = 10.0
 
 
 def disconnection(network: Network, terminals: Sequence[int]) -> str | None:
-    offsets, neighbours, _ = network.adjacency
-    reached = np.zeros(len(network.nodes), np.bool_)
-    frontier = np.array(terminals[:1])
-    while len(frontier):
-        reached[frontier] = True
-        starts, degrees = offsets[frontier], offsets[frontier + 1] - offsets[frontier]
-        arcs = np.arange(degrees.sum()) + np.repeat(starts - np.cumsum(degrees) + degrees, degrees)
-        frontier = np.unique(neighbours[arcs][~reached[neighbours[arcs]]])
-    apart = ", ".join(repr(network.nodes[t]) for t in terminals if not reached[t])
-    first = network.nodes[terminals[0]]
+    component, (first, *others) = components(network), terminals
+    apart = ", ".join(repr(network.nodes[t]) for t in others if component[t] != component[first])
+    if not apart:
+        return None
     return (
-        f"The terminals are disconnected: no links lead from {first!r} to {apart}."
-        if apart
-        else None
+        f"The terminals are disconnected: no links lead from {network.nodes[first]!r} to {apart}."
     )
 
 
