@@ -93,29 +93,28 @@ def answer(question: Question, effort: Effort) -> Front:
         none = f"The scheme {question.scheme.name} proposes no plan for these terminals."
         return front if own_plans else attrs.evolve(front, reason=none)
     is_baseline = bool(question.chosen_by)
-    goal = question.goal()
     if is_baseline:
         goal = attrs.evolve(question.goal(question.chosen_by, floors=False), only_first=True)
         effort = effort._replace(epsilon=0.0)
+    else:
+        goal = question.goal()
     with Progress() as progress:
         budget = effort.budget(progress)
         found = solve(question, goal, question.links, effort, budget)
     sketches = found.sketches[:1] if is_baseline else found.sketches
     plans = scored(question, sketches, audit=is_baseline, known=found.known)
     front = front_of(question, plans)
-    notes = list(front.notes)
-    if found.stopped:
-        notes.append(f"These are the best plans found before {found.stopped}.")
-    has_gap = not is_baseline and found.gap is not None and BELOW_FLOAT not in notes
-    gap = found.gap if has_gap and math.isfinite(found.gap or 0) else None
-    reason = front.reason
-    if not plans and found.stopped:
-        notes.pop()
+    notes, reason = front.notes, front.reason
+    if plans and found.stopped:
+        notes += (f"These are the best plans found before {found.stopped}.",)
+    elif found.stopped:
         reason = f"No plan was found before {found.stopped}. One may still exist."
     elif not plans:
         reason = why_no_plan(question, effort, budget.seconds_left)
+    has_gap = not is_baseline and found.gap is not None and BELOW_FLOAT not in notes
+    gap = found.gap if has_gap and math.isfinite(found.gap or 0) else None
     exact = gap == 0 and not found.stopped
-    return attrs.evolve(front, exact=exact, gap=gap, reason=reason, notes=tuple(notes))
+    return attrs.evolve(front, exact=exact, gap=gap, reason=reason, notes=notes)
 
 
 def front_of(question: Question, plans: list[Plan]) -> Front:
