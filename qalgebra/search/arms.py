@@ -6,10 +6,11 @@ import numpy as np
 
 from qalgebra.search.bags import Bag
 from qalgebra.search.kernels.jit import Array
-from qalgebra.search.kernels.records import NONE, Guide, Region, Trail
+from qalgebra.search.kernels.records import NONE, Fence, Guide, Region, Trail
 from qalgebra.search.program import StarProgram
 from qalgebra.search.sweeps import (
     INDEX,
+    NO_FENCE,
     NO_GUIDE,
     NO_INDICES,
     NO_ROWS,
@@ -40,6 +41,8 @@ class Arm:
         self._back_walk = program.back_walk(terminal, banned)
         self.branches = Bag(NO_ROWS, NO_INDICES, NO_INDICES)
         """Its labels at the centres, contracted: so, as good as every useful branch."""
+        self.fence = NO_FENCE
+        """What every beginning of a useful branch is inside."""
 
     def idealise(self) -> None:
         self.swept = self.sweeper.ideals(self.walk)
@@ -52,8 +55,16 @@ class Arm:
         most_labels: float = np.inf,
     ) -> None:
         """Replace the labels by finer ones; by exact ones, unless they merge within `absorbs`."""
-        swept = self.sweeper.sweep(self.walk, guide=guide, absorbs=absorbs, most_labels=most_labels)
+        swept = self.sweeper.sweep(
+            self.walk, guide=guide, fence=self.fence, absorbs=absorbs, most_labels=most_labels
+        )
         self.swept, self.branches = swept, self._at(swept, centres)
+
+    def probe(self, centres: Array, fence: Fence, shares: Array, most_labels: int) -> Real:
+        """The branches inside a fence that may shut useful ones out, thinned by `shares`."""
+        swept = self.sweeper.sweep(self.walk, fence=fence, most_labels=most_labels)
+        branches = self._at(swept, centres).thinned(shares, budget=self.sweeper.budget)
+        return Real(branches, swept.trail)
 
     def real(self, shares: Array) -> Real:
         """The branches that the labels' own paths make, less those within `shares` of another."""

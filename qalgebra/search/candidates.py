@@ -49,12 +49,20 @@ class Candidates:
         self.hubs = run_each(program.address["centre"], program.parts.width, usable, rows)
         """Each centre's part before any branch."""
         self._others: list[Bag] = []
+        self._rounds = 0
         self.unexplored: Array = None
         """Points as good as every star that is not yet ruled out; None until there are any."""
         self.keep(usable)
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+    def begin_round(self) -> None:
+        self._rounds += 1
+        self.budget.stage = (
+            f"round {self._rounds}, {len(self):,} centres left, "
+            f"{len(self.incumbents.points):,} plans so far"
+        )
 
     def keep(self, alive: Array) -> None:
         if not alive.all():
@@ -91,6 +99,10 @@ class Candidates:
                 useful.mark_useful(region, bag.rows[some], bag.centres[some], flags[some], point)
             arm.branches = bag.where(flags)
         self.drop_unserved()
+
+    def best_others(self, terminal: int) -> Array:
+        """For each centre, a part that is best in every key, as of the last `tighten`."""
+        return self._others[terminal].extremes(len(self))
 
     def region(self, terminal: int) -> Region:
         """What makes a branch of that terminal useful, as of the last `tighten`."""

@@ -65,7 +65,7 @@ class PathFormulas:
         self._label = row_of("label", self.layout.width)
         self._label_names = row_names("label", self.layout.width)
 
-    def _possible(self, signatures: Mapping[str, Signature]) -> Expr:
+    def possible(self, signatures: Mapping[str, Signature]) -> Expr:
         checks = (
             path.possible.apply(parts_as("sig", signatures[path.name])) for path in self.paths
         )
@@ -77,7 +77,7 @@ class PathFormulas:
             for path in self.paths
         }
         outputs = self.layout.pack(signatures)
-        return Routine((self.nodes.names("node"),), outputs, self._possible(signatures), True)
+        return Routine((self.nodes.names("node"),), outputs, self.possible(signatures), True)
 
     def _step_values(self, path: PathMethods) -> dict[str, Expr]:
         values = self.links.bind("link", path.algebra.link)
@@ -85,7 +85,7 @@ class PathFormulas:
             values |= self.nodes.bind(role, path.algebra.node)
         return values
 
-    def _step_inputs(self, roles: Sequence[str]) -> tuple[tuple[str, ...], ...]:
+    def step_inputs(self, roles: Sequence[str]) -> tuple[tuple[str, ...], ...]:
         return self._label_names, self.links.names("link"), *map(self.nodes.names, roles)
 
     def _extended(self, path: PathMethods, first: bool, allowed: Expr) -> Signature:
@@ -100,10 +100,10 @@ class PathFormulas:
         allowed = self._allowed(first)
         after = {path.name: self._extended(path, first, allowed) for path in self.paths}
         outputs = self.layout.pack(after, no_better_than=self._label)
-        usable = apply("and", allowed, self._possible(after))
-        return Routine(self._step_inputs(STEP_NODES), outputs, usable, True)
+        usable = apply("and", allowed, self.possible(after))
+        return Routine(self.step_inputs(STEP_NODES), outputs, usable, True)
 
-    def _operations(self, path: PathMethods) -> tuple[str, ...] | None:
+    def operations(self, path: PathMethods) -> tuple[str, ...] | None:
         """How the rest of a path combines with its beginning, if that is proved and ranked."""
         if None in self.layout.members[path.name].ranked_parts():
             return None
@@ -113,7 +113,7 @@ class PathFormulas:
         """The empty rest of a path. Rests have the layout of labels, and grow from the far end."""
         signatures = {}
         for path in self.paths:
-            operations = self._operations(path)
+            operations = self.operations(path)
             identities = [IDENTITIES[op] for op in operations] if operations else None
             signatures[path.name] = tuple(map(const, identities)) if identities else None
         return Routine((), self._pack_rests(signatures))
@@ -122,11 +122,11 @@ class PathFormulas:
         allowed = self._allowed(False)
         after = {path.name: self._longer_rest(path) for path in self.paths}
         outputs = self._pack_rests(after, self._label)
-        return Routine(self._step_inputs(("there", "here", "origin")), outputs, allowed)
+        return Routine(self.step_inputs(("there", "here", "origin")), outputs, allowed)
 
     def _longer_rest(self, path: PathMethods) -> Signature | None:
         """A rest need not be a signature, so nothing is known of what `extend` makes of one."""
-        if not (operations := self._operations(path)):
+        if not (operations := self.operations(path)):
             return None
         empty = parts_as("sig", [const(IDENTITIES[op]) for op in operations])
         step = path.extend[False].apply(empty | self._step_values(path))
@@ -152,7 +152,7 @@ class PathFormulas:
         signatures = self.layout.unpack(self._label)
         rests = self.layout.unpack(row_of("rest", self.layout.width))
         for path in self.paths:
-            if operations := self._operations(path):
+            if operations := self.operations(path):
                 member = self.layout.members[path.name]
                 signs = filter(None, member.order.directions)
                 ranks = dict(zip(member.ranked_parts(), signs, strict=True))
@@ -163,7 +163,7 @@ class PathFormulas:
                 signatures[path.name] = tuple(parts)
         inputs = (self._label_names, row_names("rest", self.layout.width))
         # The laws say nothing of an impossible path's weight, so it must not be contracted.
-        branch = self._branch(signatures, self._possible(signatures))
+        branch = self._branch(signatures, self.possible(signatures))
         return Routine(inputs[::-1] if backward else inputs, *branch)
 
     def contract(self) -> Routine:
@@ -182,7 +182,7 @@ class PathFormulas:
     def _weight(self, path: PathMethods, signatures: Mapping[str, Signature]) -> Signature:
         return path.weight.apply(parts_as("sig", signatures[path.name]))
 
-    def _value(self, field: Field, signatures: Mapping[str, Signature], when: Expr) -> Expr:
+    def value(self, field: Field, signatures: Mapping[str, Signature], when: Expr) -> Expr:
         if isinstance(field, ContractionMethods):
             weights = {f"path.{n}": self._weight(p, signatures)[0] for n, p in field.paths.items()}
             return field.contract.apply(weights, when)[0]
@@ -191,9 +191,9 @@ class PathFormulas:
     def _branch(
         self, signatures: Mapping[str, Signature], when: Expr = TRUE
     ) -> tuple[tuple[Expr, ...], Expr]:
-        keys = [as_key(self._value(f, signatures, when), f.directions[0]) for f in self.fields]
+        keys = [as_key(self.value(f, signatures, when), f.directions[0]) for f in self.fields]
         floor = self.goal.branch_floor
-        usable = meets_floor(floor, self._value(floor.measure, signatures, when)) if floor else TRUE
+        usable = meets_floor(floor, self.value(floor.measure, signatures, when)) if floor else TRUE
         return padded(keys), apply("and", when, usable)
 
 

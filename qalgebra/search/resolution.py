@@ -41,6 +41,8 @@ class Sensitivity(NamedTuple):
 
     For a negative key, such as a probability's, it is per unit of its logarithm.
     """
+    spread: Array
+    """For each measure, the change in its logarithm that is a loss of 1."""
 
 
 def _nudged(row: Array, keys: int) -> Array:
@@ -103,4 +105,4 @@ def sensitivity(
     kinds = [np.array(kind) for kind in zip(*found, strict=True)]
     unit = Shares(*(1 / np.maximum(kind.max(axis=(0, 2)), LEAST_EFFECT) for kind in kinds))
     usual = np.nan_to_num(np.mean(labels, axis=0)[:keys, None])
-    return Sensitivity(unit, kinds[0].mean(axis=0) / np.where(usual > 0, usual, 1))
+    return Sensitivity(unit, kinds[0].mean(axis=0) / np.where(usual > 0, usual, 1), spread)

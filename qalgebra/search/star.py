@@ -17,6 +17,7 @@ import numpy as np
 from qalgebra.search.arms import Arm
 from qalgebra.search.budget import Budget, Exhausted
 from qalgebra.search.candidates import Candidates, Star
+from qalgebra.search.fencing import sweep_within_fences
 from qalgebra.search.incumbents import Incumbents
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import Graph
@@ -123,10 +124,11 @@ class _Search:
             with suppress(TooManyLabels):
                 self._try_at_once(candidates)
         if len(candidates) and self._unsettled():
-            unit, slopes = opening.sensitivity()
+            sensitivity = opening.sensitivity()
             self.budget.stage = "looking for good plans"
-            scout(candidates, slopes, unit.times(SCOUTING_LOSS))
-            self._refine(candidates, unit)
+            if not sweep_within_fences(candidates, sensitivity, self._each):
+                scout(candidates, sensitivity.slopes, sensitivity.unit.times(SCOUTING_LOSS))
+            self._refine(candidates, sensitivity.unit)
         self._finish(candidates)
 
     def _try_at_once(self, candidates: Candidates) -> None:
@@ -150,10 +152,7 @@ class _Search:
         loss, rounds = FIRST_LOSS, 0
         while len(candidates) and self._unsettled():
             rounds += 1
-            self.budget.stage = (
-                f"round {rounds}, {len(candidates):,} centres left, "
-                f"{len(self.incumbents.points):,} plans so far"
-            )
+            candidates.begin_round()
             guided = rounds > 1 and len(candidates) <= FEW_CENTRES
             if guided:
                 self._guided_sweeps(candidates, unit, loss)

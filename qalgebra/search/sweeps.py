@@ -15,6 +15,7 @@ from qalgebra.search.kernels.records import (
     OUT_OF_FRONTS,
     OUT_OF_LABELS,
     Bundles,
+    Fence,
     Graph,
     Guide,
     Region,
@@ -31,6 +32,7 @@ NO_TRAIL = Trail(NO_INDICES, NO_INDICES, NO_INDICES)
 NO_RIVALS = Rivals(NO_ROWS, 0)
 _NO_BUNDLES = Bundles(NO_INDICES, NO_ROWS, NO_INDICES, NO_INDICES)
 NO_GUIDE = Guide(0, _NO_BUNDLES, NO_INDICES, Region(0, _NO_BUNDLES, NO_RIVALS))
+NO_FENCE = Fence(0, NO_INDICES, NO_ROWS, NO_SHARES)
 
 FIRST_LABELS = 4096
 LIKELY_LABELS = 20
@@ -109,6 +111,7 @@ class Sweeper:
         seeds: Array = None,
         *,
         guide: Guide = NO_GUIDE,
+        fence: Fence = NO_FENCE,
         absorbs: Array = NO_SHARES,
         margins: Array = None,
         most_labels: float = np.inf,
@@ -125,7 +128,7 @@ class Sweeper:
         counts = np.zeros(kernel.COUNTS, np.int64)
         scratch = np.zeros((kernel.SCRATCH, max(self._width, self._scratch_width())))
         room = FIRST_LABELS
-        if not guide.join:
+        if not guide.join and not fence.locate:
             # Untouched room costs nothing, and growing means copying.
             likely = min(LIKELY_LABELS * self.size, budget.memory / BYTES_ALLOWED, most_labels)
             room = max(room, int(likely))
@@ -134,7 +137,7 @@ class Sweeper:
             budget.zeros((self.size, kernel.NODE_FACTS), INDEX),
             budget.empty((room, padded_width(self._keys))),
         )
-        fixed = (self.graph, walk, guide, fine, seeds)
+        fixed = (self.graph, walk, guide, fence, fine, seeds)
         stopped = None
         try:
             for turns in budget.slices():

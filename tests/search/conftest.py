@@ -3,13 +3,20 @@ import pytest
 from qalgebra.search import star
 
 
-@pytest.fixture(params=["at once", "guided rounds", "unguided rounds"])
+@pytest.fixture
+def in_rounds(monkeypatch):
+    monkeypatch.setattr(star._Search, "_try_at_once", lambda *_: None)
+
+
+@pytest.fixture(params=["at once", "fences", "guided rounds", "unguided rounds"])
 def schedule(request, monkeypatch):
     """Make small networks take each course that large ones take."""
     if request.param != "at once":
-        monkeypatch.setattr(star._Search, "_try_at_once", lambda *_: None)
+        request.getfixturevalue("in_rounds")
         monkeypatch.setattr(star, "FIRST_LOSS", 3.0)
         monkeypatch.setattr(star, "VERY_FEW_CENTRES", 3)
+    if request.param.endswith("rounds"):
+        monkeypatch.setattr(star, "sweep_within_fences", lambda *_: False)
     if request.param == "unguided rounds":
         monkeypatch.setattr(star, "FEW_CENTRES", 0)
     if request.param == "guided rounds":

@@ -136,6 +136,12 @@ def _emit_scale_lanes(builder: Any, target: Any, source: Any, shares: Any) -> No
     builder.store(builder.fmul(keys, factors), place, align=DOUBLE_BYTES)
 
 
+def _emit_dot_lanes(builder: Any, a: Any, b: Any) -> Any:
+    each, place = builder.fmul(_lanes(builder, a), _lanes(builder, b)), ir.IntType(32)
+    w, x, y, z = (builder.extract_element(each, place(lane)) for lane in range(LANES))
+    return builder.fadd(builder.fadd(w, y), builder.fadd(x, z))
+
+
 def _emit_set_first(builder: Any, row: Any, value: Any) -> None:
     # A whole vector, because a processor stalls on loading one that was stored in pieces.
     lanes = builder.insert_element(_lanes(builder, row), value, ir.IntType(32)(0))
@@ -160,6 +166,7 @@ store = _operation(types.void, _emit_store, 3)
 lanes_at_most = _operation(types.boolean, _emit_lanes_at_most, 2)
 copy_lanes = _operation(types.void, _emit_copy_lanes, 2)
 scale_lanes = _operation(types.void, _emit_scale_lanes, 3)
+dot_lanes = _operation(types.float64, _emit_dot_lanes, 2)
 set_first = _operation(types.void, _emit_set_first, 2)
 prefetch = _operation(types.void, _emit_prefetch, 1)
 run = _operation(types.boolean, _emit_run, 7)

@@ -99,3 +99,13 @@ class Guide(NamedTuple):
     hints: Array
     """For each node, where in its rests the last useful one was."""
     region: Region
+
+
+class Fence(NamedTuple):
+    """For each node, planes under one of which a label must lie to be worth making."""
+
+    locate: int
+    """(label) -> coordinates; 0 for no fence."""
+    offsets: Array
+    weights: Array
+    tops: Array

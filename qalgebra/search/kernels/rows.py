@@ -5,6 +5,7 @@ from qalgebra.search.kernels.jit import (
     LANES,
     Array,
     copy_lanes,
+    dot_lanes,
     inline,
     lanes_at_most,
     load,
@@ -36,6 +37,16 @@ def copy_row(target: int, source: int, width: int) -> None:
     while offset < width * DOUBLE_BYTES:
         copy_lanes(target + offset, source + offset)
         offset += BLOCK
+
+
+@inline
+def dot(a: int, b: int, width: int) -> float:
+    total: float = dot_lanes(a, b)
+    offset = BLOCK
+    while offset < width * DOUBLE_BYTES:
+        total += dot_lanes(a + offset, b + offset)
+        offset += BLOCK
+    return total
 
 
 @inline

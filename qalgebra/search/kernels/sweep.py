@@ -18,12 +18,13 @@ from qalgebra.search.kernels.records import (
     OUT_OF_FRONTS,
     OUT_OF_LABELS,
     PAUSED,
+    Fence,
     Graph,
     Guide,
     Walk,
 )
 from qalgebra.search.kernels.rows import at_most, copy_row, meet, worsen
-from qalgebra.search.kernels.useful import label_is_useful
+from qalgebra.search.kernels.useful import is_inside, label_is_useful
 
 # Columns of `Labels.facts`.
 NODE, PARENT, WAY, BORN, NEXT_OPEN, SEED = range(6)
@@ -179,6 +180,7 @@ def _extend(
     graph: Graph,
     walk: Walk,
     guide: Guide,
+    fence: Fence,
     fine: Resolution,
     labels: Labels,
     fronts: Fronts,
@@ -202,8 +204,12 @@ def _extend(
             continue
         if guide.join and guide.rests.offsets[there] == guide.rests.offsets[there + 1]:
             continue
+        if fence.locate and fence.offsets[there] == fence.offsets[there + 1]:
+            continue
         child, link = row(labels.rows, counts[MADE]), row(graph.link_rows, way)
         if run(step, label, link, here, row(graph.node_rows, there), origin, child):
+            if fence.locate and not is_inside(fence, child, there, query):
+                continue
             _enter(fronts, there, counts[SEEDS])
             _as_query(query, child, fine.margins)
             if not _is_dominated(fronts, there, query, walk.keys, 0):
@@ -215,6 +221,7 @@ def sweep(
     graph: Graph,
     walk: Walk,
     guide: Guide,
+    fence: Fence,
     fine: Resolution,
     seeds: Array,
     labels: Labels,
@@ -269,5 +276,7 @@ def sweep(
             labels.kept[counts[KEPT]] = item
             counts[KEPT] += 1
             seed = seeds[centre]
-            _extend(graph, walk, guide, fine, labels, fronts, heap, counts, item, seed, query)
+            _extend(
+                graph, walk, guide, fence, fine, labels, fronts, heap, counts, item, seed, query
+            )
     return PAUSED

@@ -1,8 +1,8 @@
 """Whether a label, a branch or a point can still reach the front. A "no" is always true."""
 
 from qalgebra.search.kernels.jit import Array, inline, kernel, load, row, run
-from qalgebra.search.kernels.records import NONE, Guide, Region, Rivals
-from qalgebra.search.kernels.rows import at_most
+from qalgebra.search.kernels.records import NONE, Fence, Guide, Region, Rivals
+from qalgebra.search.kernels.rows import at_most, dot
 
 
 @inline
@@ -25,7 +25,7 @@ def beaten(rivals: Rivals, point: int) -> bool:
 
 
 @inline
-def _partner(region: Region, centre: int, other: int, branch: int, point: int) -> int:
+def first_partner(region: Region, centre: int, other: int, branch: int, point: int) -> int:
     """The first of the centre's other parts, from `other`, that makes the branch useful."""
     others = region.others
     while other < others.offsets[centre + 1]:
@@ -48,7 +48,7 @@ def _bundle_is_useful(guide: Guide, label: int, top: int, centre: int, scratch: 
         partner = NONE
         if run(guide.join, label, row(rests.rows, entry), 0, 0, 0, branch):
             first = inner if entry <= inner_end else outer
-            partner = _partner(guide.region, centre, first, branch, point)
+            partner = first_partner(guide.region, centre, first, branch, point)
         if partner == NONE:
             entry += rests.spans[entry]
         elif rests.spans[entry] == 0:
@@ -76,13 +76,23 @@ def label_is_useful(guide: Guide, label: int, node: int, own_centre: int, scratc
     return False
 
 
+@inline
+def is_inside(fence: Fence, label: int, node: int, place: int) -> bool:
+    """`place` is a scratch row."""
+    run(fence.locate, label, 0, 0, 0, 0, place)
+    for plane in range(fence.offsets[node], fence.offsets[node + 1]):
+        if dot(row(fence.weights, plane), place, fence.weights.shape[1]) <= fence.tops[plane]:
+            return True
+    return False
+
+
 @kernel
 def mark_useful(
     region: Region, branches: Array, centres: Array, useful: Array, point: Array
 ) -> None:
     for index, centre in enumerate(centres):
         first, branch = region.others.offsets[centre], row(branches, index)
-        useful[index] = _partner(region, centre, first, branch, row(point, 0)) != NONE
+        useful[index] = first_partner(region, centre, first, branch, row(point, 0)) != NONE
 
 
 @kernel

@@ -1,0 +1,211 @@
+"""Planes, cells and fences: on a third party's algebras, and where they are as tight as can be."""
+
+import functools
+import math
+import operator
+import random
+
+import numpy as np
+import pytest
+
+import qalgebra as qa
+from qalgebra.search import enclosure, fencing, shared
+from qalgebra.search.arms import Arm
+from qalgebra.search.sweeps import TooManyLabels
+from tests.benchmarks.networks import network
+from tests.search import oracle
+from tests.search.oracle import assert_same_points, pareto, points_of, random_network
+
+UNIT = qa.Range(0, 1)
+NO_FLOORS = {"min_fidelity": 0, "min_path_fidelity": 0}
+
+
+class Sum(qa.PathAlgebra):
+    better, first = "lower", 0.0
+    combine = operator.add
+
+    def __init__(self, name):
+        self.name, self.link = name, {name: UNIT}
+
+    def start(self, node):
+        return self.first
+
+    def extend(self, total, step):
+        return total + step.link[self.name]
+
+
+class Limited(Sum):
+    def possible(self, total):
+        return total <= 4
+
+
+class InCredit(Sum):
+    first = -2.0
+
+
+class Product(Sum):
+    better, first, signature = "higher", 1.0, UNIT
+    combine = operator.mul
+
+    def extend(self, product, step):
+        return product * step.link[self.name]
+
+
+class Growth(Sum):
+    first, signature = 1.0, qa.Range(1, None)
+
+    def combine(self, size, share):
+        return size * (1 + share)
+
+    def extend(self, size, step):
+        return self.combine(size, step.link[self.name])
+
+
+class Mix(qa.Contraction):
+    name, better = "mix", "higher"
+
+    def __init__(self, werner, ranges):
+        self.werner, self.path = werner, ranges
+
+    def contract(self, path):
+        return (1 + 3 * self.werner(*(path[name] for name in self.path))) / 4
+
+
+class Mixing(qa.Scheme):
+    name, shape, rate, default_state = "mixing", "star", "rate", "ghz"
+    branch = {"probability": "probability", "time": "time", "fidelity": "mix"}
+
+
+# The kinds of the metrics a, b, c and d; their Werner parameter; how many the level takes in.
+CASES = {
+    "two memories": ([Product, Sum, Sum, Sum], lambda a, b, c, d: a * np.exp(-b * (c + d) / 9), 3),
+    "powers": ([Product, Sum, Sum], lambda a, b, c: np.sqrt(a) * 0.9 ** (b * c), 2),
+    "growth": ([Growth, Sum, Sum], lambda a, b, c: np.exp(-(np.log(a) + b * c + 2 * b) / 9), 2),
+    "a negative term": (
+        [Sum, Limited, Limited],
+        lambda a, b, c: np.exp(-(a + b + c - b * c / 5) / 9),
+        2,
+    ),
+    "a square": ([Sum, Sum, Sum], lambda a, b, c: np.exp(-(a + b * b * c) / 9), None),
+    "a negative start": ([InCredit, Sum, Sum], lambda a, b, c: np.exp(-(a + 2 + b * c) / 9), None),
+}
+RANGES = {
+    Sum: qa.Range(0, None),
+    Limited: qa.Range(0, 4),
+    InCredit: qa.Range(-2, None),
+    Product: Product.signature,
+    Growth: Growth.signature,
+}
+
+
+def with_attributes(seed):
+    graph, rng = random_network(seed, size=9, extra=8), random.Random(seed)
+    for *_, link in graph.edges(data=True):
+        for name in "abcd":
+            link[name] = rng.choice([0, 1e-200, 0.5, 1, 1]) if seed % 3 == 0 else rng.random()
+    return graph
+
+
+def mixed_branches(graph, source, target, paths, werner):
+    found = set()
+    for nodes, links in oracle.simple_paths(graph, source, target):
+        values = [
+            functools.reduce(path.combine, (link[path.name] for link in links), path.first)
+            for path in paths
+        ]
+        if all(path.possible(value) for path, value in zip(paths, values, strict=True)):
+            probability, time, *_ = oracle.path_values(graph, nodes, links)
+            found.add((probability, -time, (1 + 3 * werner(*values)) / 4))
+    return pareto(found)
+
+
+@pytest.fixture
+def fenced(in_rounds, monkeypatch):
+    """Lists how many coordinates each fence's level took in."""
+    curved, fence = [], enclosure.Enclosure.fence
+
+    def noting(self, loss):
+        curved.append(len(self._coordinates.curved))
+        return fence(self, loss)
+
+    monkeypatch.setattr(enclosure.Enclosure, "fence", noting)
+    return curved
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_third_partys_ridges(fenced, name):
+    kinds, werner, curved = CASES[name]
+    paths = [kind(name) for kind, name in zip(kinds, "abcd", strict=False)]
+    plugin = [*paths, Mix(werner, {path.name: RANGES[type(path)] for path in paths}), Mixing]
+    for seed in range(12):
+        graph = with_attributes(seed)
+        front = qa.route(graph, [0, 8], scheme="mixing", plugin=plugin, **NO_FLOORS)
+        expected = pareto(
+            (
+                oracle.per_second(hub["merge_probability"] * p * q, -2 * min(t, u)),
+                oracle.ghz_fidelity([f, g]),
+            )
+            for centre, hub in graph.nodes(data=True)
+            for p, t, f in mixed_branches(graph, 0, centre, paths, werner)
+            for q, u, g in mixed_branches(graph, 8, centre, paths, werner)
+        )
+        assert_same_points(points_of(front), expected)
+    assert set(fenced) == {curved} - {None}
+
+
+def nearly_known(monkeypatch, points):
+    """Start the search with rivals a hair worse than `points`, so that no bound has any slack."""
+    make = shared.incumbents_for
+
+    def primed(goal, effort):
+        incumbents, rows = make(goal, effort), np.zeros((len(points), 4))
+        rows[:, :2] = -np.array(points) * (1 - 1e-9)
+        incumbents.offer(rows, lambda _: None)
+        return incumbents
+
+    monkeypatch.setattr(shared, "incumbents_for", primed)
+
+
+def unfenced(monkeypatch, *question, **options):
+    with monkeypatch.context() as patch:
+        patch.setattr("qalgebra.search.star.sweep_within_fences", lambda *_: False)
+        return points_of(qa.route(*question, **options))
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "options"),
+    [
+        ("rgg-1000-1", 2, {}),
+        ("rgg-400-2", 2, NO_FLOORS),
+        ("rgg-250-2", 3, {}),
+        ("rgg-120-1", 3, {}),
+    ],
+)
+def test_fine_cells_shut_out_no_point_of_the_front(fenced, monkeypatch, name, count, options):
+    graph = qa.load(network(name))
+    question = graph, graph.attributes["terminals"][:count]
+    expected = unfenced(monkeypatch, *question, **options)
+    nearly_known(monkeypatch, expected)
+    monkeypatch.setattr(fencing, "SWEEPING_LOSS", 0.002 if count == 2 else 0.01)
+    assert_same_points(points_of(qa.route(*question, **options)), expected)
+    assert fenced
+
+
+@pytest.mark.parametrize("obstacle", ["labels", "cells", "rounds"])
+def test_what_fences_leave_undone_is_finished(fenced, monkeypatch, obstacle):
+    graph = qa.load(network("rgg-120-1"))
+    question = graph, graph.attributes["terminals"][:3]
+    expected, sweep, refusals = unfenced(monkeypatch, *question), Arm.sweep, iter([0, 1, 0, 1])
+
+    def refusing(arm, *arguments, most_labels=math.inf):
+        if most_labels < math.inf and (obstacle == "rounds" or next(refusals, 0)):
+            raise TooManyLabels
+        sweep(arm, *arguments)
+
+    monkeypatch.setattr(Arm, "sweep", refusing)
+    monkeypatch.setattr(fencing, "MOST_ROUNDS", 5 if obstacle == "labels" else 3)
+    if obstacle == "cells":
+        monkeypatch.setattr(enclosure, "FIRST_CELLS", 1)
+        monkeypatch.setattr(fencing, "MOST_CELLS", 1)
+    assert_same_points(points_of(qa.route(*question)), expected)
+    assert bool(fenced) == (obstacle != "cells")
