@@ -108,7 +108,7 @@ class Enclosure:
         sides, units = self.scales.sides * (OF_SIDES * loss), self.scales.units
         sides[:, space.curved] *= OF_CURVED_SIDES
         twist = OF_TWIST * loss * units[space.pivot]
-        grain = Grain(sides, twist, self.hull.spots.max(axis=1), REACH * units)
+        grain = Grain(sides, twist, self.hull.horizons, REACH * units)
         results, stack = self._room(4 * len(cells.lows) + FIRST_CELLS), self._room(kernel.DEEPEST)
         branches = budget.empty((len(results.lows), self._candidates.program.branch_width))
         counts = np.zeros(3, np.int64)

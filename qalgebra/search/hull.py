@@ -1,5 +1,7 @@
 """Planes under the paths from one terminal, from shortest paths under weighted sums."""
 
+from functools import reduce
+
 import numpy as np
 
 from qalgebra.search.arms import Arm, Real
@@ -35,6 +37,8 @@ class Hull:
         """No useful path to the centre has a lower weighted sum."""
         self.spots = np.zeros((len(centres), 0, width))
         """The coordinates of a path that has that sum."""
+        self.horizons = np.zeros((len(centres), width))
+        """For each centre and coordinate, the most that any of those paths has."""
         self._reals: Bag | None = None
         self._trail = Trail(*np.array([[arm.walk.origin], [NONE], [NONE]], INDEX))
         heap = Heap(*(budget.empty(len(self._costs) + size, kind) for kind in (float, INDEX)))
@@ -58,7 +62,7 @@ class Hull:
         return costs
 
     def keep(self, alive: Array) -> None:
-        self.centres = self.centres[alive]
+        self.centres, self.horizons = self.centres[alive], self.horizons[alive]
         self.heights, self.spots = self.heights[alive], self.spots[alive]
         self._reals = self._reals and self._reals.within(alive)
 
@@ -87,6 +91,7 @@ class Hull:
         self.weights = np.concatenate([self.weights, weights])
         self.heights = budget.hold(np.concatenate([self.heights, heights], axis=1))
         self.spots = budget.hold(np.concatenate([self.spots, spots], axis=1))
+        self.horizons = reduce(np.maximum, found.spots.swapaxes(0, 1), self.horizons)
         self._remember(found)
 
     def _remember(self, found: planes.Touches) -> None:

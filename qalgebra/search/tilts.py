@@ -18,6 +18,7 @@ WALL = 1e12
 """A trade so steep that the pivot does not count."""
 CELLS_ASKED = 256
 NEW_PLANES = 16
+NEAREST_PLANE = 0.4
 WIDEST_LEVEL = 4
 """A loss of 1 takes at most so many times the usual level, even if only a floor reads it."""
 
@@ -103,18 +104,17 @@ def better_planes(coordinates: Coordinates, hull: Hull, cells: Cells, step: floa
     neither, it should be the slope of the level there.
     """
     lows, highs, centres, best = (a[:: len(a) // CELLS_ASKED + 1] for a in cells)
-    spots = hull.spots[centres]
-    highs = np.maximum(np.minimum(highs, spots.max(axis=1)), lows)
-    spots, old = spots[np.arange(len(best)), best], hull.weights[best]
+    highs = np.maximum(np.minimum(highs, hull.horizons[centres]), lows)
+    spots, old = hull.spots[centres, best], hull.weights[best]
     slopes = _bend_slopes(coordinates, (lows + highs) / 2, np.maximum(hull.far * 1e-4, 1e-100))
     new = np.where(spots > highs, np.maximum(old * np.exp(step), slopes), slopes)
     new = np.where(spots < lows, np.minimum(old * np.exp(-step), slopes), new)
     new[:, coordinates.pivot] = 1
     wanted, known = (np.log(np.clip(w, 1e-100, 1e100)) / step for w in (new, hull.weights))
     wanted = wanted.round()
-    is_new = np.abs(wanted[:, None] - known).max(axis=2).min(axis=1) > 0.4
-    wanted, is_zero = wanted[is_new], new[is_new] == 0
     names = wanted @ np.pi ** -np.arange(wanted.shape[1])
     _, first, votes = np.unique(names, return_index=True, return_counts=True)
-    chosen = first[np.argsort(-votes, kind="stable")[:NEW_PLANES]]
-    return np.where(is_zero[chosen], 0, np.exp(wanted[chosen] * step))
+    chosen = first[np.argsort(-votes, kind="stable")]
+    distances = np.abs(wanted[chosen].T[:, :, None] - known.T[:, None]).max(axis=0)
+    chosen = chosen[distances.min(axis=1) > NEAREST_PLANE][:NEW_PLANES]
+    return np.where(new[chosen] == 0, 0, np.exp(wanted[chosen] * step))
