@@ -6,7 +6,7 @@ import numpy as np
 
 from qalgebra.search.bags import Bag
 from qalgebra.search.kernels.jit import Array
-from qalgebra.search.kernels.records import NONE, Fence, Guide, Region, Trail
+from qalgebra.search.kernels.records import NONE, Guide, Region, Trail
 from qalgebra.search.program import StarProgram
 from qalgebra.search.sweeps import (
     INDEX,
@@ -58,13 +58,7 @@ class Arm:
         swept = self.sweeper.sweep(
             self.walk, guide=guide, fence=self.fence, absorbs=absorbs, most_labels=most_labels
         )
-        self.swept, self.branches = swept, self._at(swept, centres)
-
-    def probe(self, centres: Array, fence: Fence, shares: Array, most_labels: int) -> Real:
-        """The branches inside a fence that may shut useful ones out, thinned by `shares`."""
-        swept = self.sweeper.sweep(self.walk, fence=fence, most_labels=most_labels)
-        branches = self._at(swept, centres).thinned(shares, budget=self.sweeper.budget)
-        return Real(branches, swept.trail)
+        self.swept, self.branches = swept, self.at(swept, centres)
 
     def real(self, shares: Array) -> Real:
         """The branches that the labels' own paths make, less those within `shares` of another."""
@@ -83,7 +77,7 @@ class Arm:
         labels, usable = self.sweeper.replay(trail, items)
         return Real(self.contracted(labels, places, items, usable), trail)
 
-    def _at(self, swept: Swept, centres: Array) -> Bag:
+    def at(self, swept: Swept, centres: Array) -> Bag:
         place_of = np.full(self.sweeper.size, NONE, INDEX)
         place_of[centres] = np.arange(len(centres))
         places = place_of[swept.nodes]

@@ -14,10 +14,10 @@ from qalgebra.search.kernels.records import Fence
 from qalgebra.search.sweeps import INDEX, run_all
 from qalgebra.search.tilts import better_planes, measure_scales
 
-# Each of these scales the round's loss.
-OF_SIDES, OF_CURVED_SIDES, OF_TWIST = 1.0, 1.0, 4.0
+TWIST = 4.0
+"""The loss at a cell's middle is a quarter of its bend's twist."""
 FIRST_CELLS = 4096
-REACH = 0.3
+REACH = 0.2
 """The loss beyond all known paths up to which cells are split."""
 
 
@@ -105,9 +105,8 @@ class Enclosure:
     def split(self, loss: float, most_cells: float) -> None:
         """Make the cells so small that each side loses about `loss`."""
         cells, space, budget = self._useful_cells(), self._space(), self._budget
-        sides, units = self.scales.sides * (OF_SIDES * loss), self.scales.units
-        sides[:, space.curved] *= OF_CURVED_SIDES
-        twist = OF_TWIST * loss * units[space.pivot]
+        sides, units = self.scales.sides * loss, self.scales.units
+        twist = TWIST * loss * units[space.pivot]
         grain = Grain(sides, twist, self.hull.horizons, REACH * units)
         results, stack = self._room(4 * len(cells.lows) + FIRST_CELLS), self._room(kernel.DEEPEST)
         branches = budget.empty((len(results.lows), self._candidates.program.branch_width))

@@ -18,16 +18,18 @@ from qalgebra.search.sweeps import TooManyLabels
 Each = Callable[[Callable[[int], None], Sequence[int]], None]
 
 # These steer the work, never the result. A loss is a share of the front's spread.
-FIRST_LOSS, SWEEPING_LOSS, LEAST_LOSS, STEP = 0.15, 0.03, 0.001, 2.5
-MOST_ROUNDS = 12
+FIRST_LOSS, LEAST_LOSS, LOSS_STEP, MOST_ROUNDS = 0.15, 0.001, 2.5, 12
 FIRST_TILT, LEAST_TILT, TILT_STEP = 1.3, 0.2, 1.3
+"""By how much, in logarithms, a new plane's weights differ from an old one's."""
 # Each of these scales the round's loss.
 OF_OTHERS, OF_REALS = 0.4, 0.1
+SWEEPING_LOSS, CROWDED = 0.03, 200
+"""Exact sweeps are tried from this loss on, or once an arm has so many cells for each centre."""
+LEAST_LABELS, LABELS_PER_CELL, LABELS_STEP = 5000, 2, 1.5
+"""An exact sweep may cost about what the next round would, and more each time."""
+PROBED_SHARE = 0.25
+"""A probe has this share of the fence's room, and of the exact sweep's labels."""
 MOST_CELLS = 500_000
-LABELS_PER_CELL, LABELS_STEP = 3.0, 1.5
-"""How many labels an exact sweep may make: for each of the round's cells, and over the last cap."""
-PROBED_SHARE, PROBING_LABELS = 0.25, 0.25
-"""If that is too few: how much of the fence's room is searched for plans, with how much of it."""
 
 
 def sweep_within_fences(candidates: Candidates, sensitivity: Sensitivity, each: Each) -> bool:
@@ -67,11 +69,14 @@ class _Rounds:
             self._offer({})
             self._each(lambda t: self._open[t].split(self._loss, MOST_CELLS), list(self._open))
             cells = sum(len(enclosure.arm.branches.rows) for enclosure in self._open.values())
+            centres = len(self._candidates) * len(self._open)
             self._tighten()
-            if self._loss < SWEEPING_LOSS:
-                most_labels = int(max(LABELS_PER_CELL * cells, LABELS_STEP * most_labels))
+            if self._loss < SWEEPING_LOSS or cells > CROWDED * centres:
+                most_labels = int(
+                    max(LEAST_LABELS + LABELS_PER_CELL * cells, LABELS_STEP * most_labels)
+                )
                 self._sweep(most_labels)
-            self._loss = max(self._loss / STEP, LEAST_LOSS)
+            self._loss = max(self._loss / LOSS_STEP, LEAST_LOSS)
             self._tilt = max(self._tilt / TILT_STEP, LEAST_TILT)
 
     def _offer(self, probed: Mapping[int, Real]) -> None:
@@ -89,20 +94,28 @@ class _Rounds:
         self._candidates.tighten(self._unit.times(OF_OTHERS * self._loss))
 
     def _sweep(self, most_labels: int) -> None:
-        for terminal, enclosure in list(self._open.items()):
-            if not len(self._candidates):
-                return
-            arm, centres = enclosure.arm, self._candidates.nodes
-            arm.fence, floors = enclosure.fence(self._loss)
-            try:
-                arm.sweep(centres, most_labels=most_labels)
-            except TooManyLabels:
-                low = arm.fence._replace(tops=floors + PROBED_SHARE * (arm.fence.tops - floors))
-                shares = self._unit.times(OF_REALS * self._loss).branches
-                with suppress(TooManyLabels):
-                    found = arm.probe(centres, low, shares, int(PROBING_LABELS * most_labels))
-                    self._offer({terminal: found})
+        for terminal in list(self._open):
+            if not len(self._candidates) or not self._settle(terminal, most_labels):
                 return
             del self._open[terminal]
             if self._open:
                 self._tighten()
+
+    def _settle(self, terminal: int, most_labels: int) -> bool:
+        """Whether the exact sweep fits. A probe goes first, since it fails at less cost."""
+        arm, centres = self._open[terminal].arm, self._candidates.nodes
+        arm.fence, floors = self._open[terminal].fence(self._loss)
+        low = arm.fence._replace(tops=floors + PROBED_SHARE * (arm.fence.tops - floors))
+        probed = None
+        try:
+            probed = arm.sweeper.sweep(
+                arm.walk, fence=low, most_labels=int(PROBED_SHARE * most_labels)
+            )
+            arm.sweep(centres, most_labels=most_labels)
+        except TooManyLabels:
+            if probed:
+                shares = self._unit.times(OF_REALS * self._loss).branches
+                branches = arm.at(probed, centres).thinned(shares, budget=self._candidates.budget)
+                self._offer({terminal: Real(branches, probed.trail)})
+            return False
+        return True

@@ -13,7 +13,7 @@ from qalgebra.search.layout import padded_width
 from qalgebra.search.sweeps import run_all
 
 NUDGE = 0.5
-FIRST_TRADES = np.geomspace(1 / 30.0, 30.0, 7)
+WIDEST_TRADE, TRADES = 30.0, 7
 WALL = 1e12
 """A trade so steep that the pivot does not count."""
 CELLS_ASKED = 256
@@ -80,7 +80,11 @@ def measure_scales(
     unit = 1 / max(direct[pivot].max(), 1 / (WIDEST_LEVEL * level @ (usual + nudge)))
     direct[pivot] = 0
     costs = [unit * cost for cost in direct.T if cost.any()]
-    trades = [level + trade * cost for cost in costs for trade in (*FIRST_TRADES, WALL)]
+    trades = [
+        level + trade * cost
+        for cost in costs
+        for trade in (*np.geomspace(1 / WIDEST_TRADE, WIDEST_TRADE, TRADES), WALL)
+    ]
     flat, *_ = alone = np.roll(np.eye(len(level)), -pivot, axis=0)
     walls = (
         [
