@@ -100,9 +100,10 @@ class Candidates:
             arm.branches = bag.where(flags)
         self.drop_unserved()
 
-    def best_others(self, terminal: int) -> Array:
-        """For each centre, a part that is best in every key, as of the last `tighten`."""
-        return self._others[terminal].extremes(len(self))
+    def some_others(self, terminal: int) -> Array:
+        """For each centre, one part with every other terminal's branch."""
+        bag = self._others[terminal]
+        return bag.rows[bag.offsets(len(self))[:-1]]
 
     def region(self, terminal: int) -> Region:
         """What makes a branch of that terminal useful, as of the last `tighten`."""

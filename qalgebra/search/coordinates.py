@@ -6,8 +6,8 @@ in the others, and depends on nothing else.
 """
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
-from typing import NamedTuple
+from functools import lru_cache, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,10 @@ from qalgebra.expression.methods import STEP_NODES, Field, TreeMethods
 from qalgebra.expression.native import Routine, compile_routines
 from qalgebra.expression.nodes import TRUE, Expr, apply, const, substitute, var, variables
 from qalgebra.search.formulas import PathFormulas, meets_floor
+from qalgebra.search.kernels.jit import Array
 from qalgebra.search.layout import as_key, padded, row_names, row_of
+from qalgebra.search.program import REMEMBERED
+from qalgebra.search.sweeps import run_all
 
 BLUR = 1e-9
 """A share that covers the rounding of a sum or a product along any path."""
@@ -30,12 +33,15 @@ class Axis(NamedTuple):
     is_logarithm: bool
     direction: int
 
+    @property
+    def largest(self) -> Expr:
+        """Coordinates end here, before a key can overflow or underflow."""
+        return const(LARGEST_LOGARITHM if self.is_logarithm else LARGEST_SUM)
+
     def coordinate(self, key: Expr) -> Expr:
-        """Never too high, even where the key overflows or underflows. A NaN stays."""
         if not self.is_logarithm:
-            return apply("min", const(LARGEST_SUM), key)
-        logarithm = as_key(apply("log", as_key(key, self.direction)), self.direction)
-        return apply("min", const(LARGEST_LOGARITHM), logarithm)
+            return key
+        return as_key(apply("log", as_key(key, self.direction)), self.direction)
 
     def key(self, coordinate: Expr) -> Expr:
         if not self.is_logarithm:
@@ -44,9 +50,10 @@ class Axis(NamedTuple):
 
     def best_key(self, coordinate: Expr) -> Expr:
         """No path whose steps add up to the coordinate has a better key, rounding included."""
-        if not self.is_logarithm:
-            return _less(coordinate, apply("abs", coordinate))
-        return self.key(_less(apply("min", coordinate, const(LARGEST_LOGARITHM)), const(1)))
+        coordinate = apply("min", self.largest, coordinate)
+        return self.key(
+            _less(coordinate, const(1) if self.is_logarithm else apply("abs", coordinate))
+        )
 
 
 def _less(value: Expr, size: Expr) -> Expr:
@@ -55,6 +62,10 @@ def _less(value: Expr, size: Expr) -> Expr:
 
 def _total(terms: Iterable[Expr]) -> Expr:
     return reduce(lambda a, b: apply("add", a, b), terms, const(0))
+
+
+def _size(terms: Iterable[Expr]) -> Expr:
+    return _total(apply("abs", term) for term in terms)
 
 
 class Coordinates:
@@ -68,18 +79,46 @@ class Coordinates:
             reduce(lambda product, name: apply("mul", product, var(name)), sorted(term), const(by))
             for term, by in bend.items()
         ]
-        self.curved = np.array(sorted(map(self._names.index, set().union(*bend))), np.int32)
+        curved = sorted(map(self._names.index, set().union(*bend)))
+        straight = [key for key in range(self.keys) if key not in (pivot, *curved)]
+        self.curved = np.array(curved, np.int32)
         """The coordinates that the bend reads."""
+        lacking = [pivot] * MOST_CURVED
+        self.axes: Any = (*(curved + lacking)[:MOST_CURVED], *(straight + lacking)[:MOST_STRAIGHT])
+        """As the kernels take them."""
         self.blur = np.zeros(self.width)
         """For each coordinate, what rounding may add to it beyond a share."""
         self.blur[: self.keys] = [BLUR * axis.is_logarithm for axis in axes]
-        self._library = compile_routines(
+        self.library = compile_routines(
             [self._locate(), self._cost(False), self._cost(True), self._bend(), self._corner()]
         )
-        self.locate, self.cost, self.back_cost, self.bend, self.corner = self._library.addresses
+        self.locate, self.cost, self.back_cost, self.bend, self.corner = self.library.addresses
+
+    def floors(self, labels: Array) -> Array:
+        """For each label, coordinates that no path under it has less of."""
+        return np.maximum(run_all(self.locate, self.width, labels) * (1 - BLUR) - self.blur, 0)
+
+    def bends(self, spots: Array) -> Array:
+        return run_all(self.bend, 2, spots)[:, 0]
+
+    def highest_level(self, far: Array) -> float:
+        """Of the paths whose coordinates are no more than `far`."""
+        return float(far[self.pivot] + run_all(self.bend, 2, far[None])[0, 1])
+
+    def slopes(self, spots: Array, steps: Array) -> Array:
+        """How the level rises with each coordinate, over a step from each spot."""
+        slopes, base = np.zeros(spots.shape), self.bends(spots)
+        for key in self.curved:
+            moved = spots.copy()
+            moved[:, key] += steps[key]
+            slopes[:, key] = np.maximum(self.bends(moved) - base, 0) / steps[key]
+        slopes[:, self.pivot] = 1
+        return slopes
 
     def _located(self, keys: Sequence[Expr]) -> tuple[Expr, ...]:
-        return padded([axis.coordinate(key) for axis, key in zip(self._axes, keys, strict=False)])
+        """In this order of arguments a NaN survives, to be noticed."""
+        pairs = zip(self._axes, keys, strict=False)
+        return padded([apply("min", axis.largest, axis.coordinate(key)) for axis, key in pairs])
 
     def _locate(self) -> Routine:
         return Routine((self._label_names,), self._located(self._label))
@@ -93,7 +132,7 @@ class Coordinates:
 
     def _bend(self) -> Routine:
         """(coordinates) -> a little less than the bend, and the sum of its terms' sizes."""
-        size = _total(apply("abs", term) for term in self._terms)
+        size = _size(self._terms)
         return Routine((self._names,), (_less(_total(self._terms), size), size))
 
     def _corner(self) -> Routine:
@@ -102,15 +141,18 @@ class Coordinates:
         The corner holds a level in the pivot's place. The pivot that gives this level at the
         corner may be one that no path can have, so only the other keys are judged `possible`.
         """
-        paths, pivot, low = self._paths, self.pivot, list(map(var, self._names))
-        size = _total(apply("abs", term) for term in [low[pivot], *self._terms])
-        low[pivot] = _less(apply("sub", low[pivot], _total(self._terms)), size)
-        keys = [
-            apply("max", axis.best_key(coordinate), ideal)
-            for axis, coordinate, ideal in zip(self._axes, low, self._label, strict=False)
-        ]
-        usable = paths.possible(
-            paths.layout.unpack([*keys[:pivot], self._label[pivot], *keys[pivot + 1 :]])
+        paths, pivot, level = self._paths, self.pivot, var(self._names[self.pivot])
+
+        def key_at(index: int, coordinate: Expr) -> Expr:
+            return apply("max", self._axes[index].best_key(coordinate), self._label[index])
+
+        keys = [key_at(index, var(self._names[index])) for index in range(self.keys)]
+        keys[pivot] = self._label[pivot]
+        usable = paths.possible(paths.layout.unpack(keys))
+        spot = map(Axis.coordinate, self._axes, keys)
+        terms = substitute(self._terms, dict(zip(self._names, spot, strict=False)))
+        keys[pivot] = key_at(
+            pivot, _less(apply("sub", level, _total(terms)), _size([level, *terms]))
         )
         signatures = paths.layout.unpack(keys)
         if floor := paths.goal.branch_floor:
@@ -158,12 +200,11 @@ def _bend_of(name: str, keys: Sequence[Expr]) -> Polynomial | None:
     return bends[0] if bends and all(bend == bends[0] for bend in bends) else None
 
 
+@lru_cache(REMEMBERED)
 def coordinates_of(paths: PathFormulas) -> Coordinates | None:
     """With the pivot whose level takes in the most other coordinates. None if there is none."""
     floor = paths.goal.branch_floor
-    readers = [*paths.paths, *paths.fields, *([floor.measure] if floor else [])]
-    is_traced = all(method.formula for reader in readers for method in reader.all())
-    if not is_traced or not (axes := _axes(paths)):
+    if not (axes := _axes(paths)):
         return None
     names = row_names("at", len(axes))
     signatures = paths.layout.unpack([a.key(var(n)) for a, n in zip(axes, names, strict=True)])
@@ -175,4 +216,6 @@ def coordinates_of(paths: PathFormulas) -> Coordinates | None:
             curved = len(set().union(*bend))
             if curved <= MOST_CURVED and len(names) - 1 - curved <= MOST_STRAIGHT:
                 choices.append((curved, pivot, bend))
-    return Coordinates(paths, axes, *max(choices)[1:]) if choices else None
+    found = Coordinates(paths, axes, *max(choices)[1:]) if choices else None
+    # A corner need not be a path, so untraced Python could object to one.
+    return found if found and not found.library.calls_python else None

@@ -5,24 +5,22 @@ import numpy as np
 from qalgebra.search.arms import Real
 from qalgebra.search.bags import Bag
 from qalgebra.search.candidates import Candidates
-from qalgebra.search.coordinates import BLUR, LARGEST_SUM, Coordinates
+from qalgebra.search.coordinates import Coordinates
 from qalgebra.search.hull import Hull
 from qalgebra.search.kernels import cells as kernel
 from qalgebra.search.kernels.cells import Cells, Grain, Space
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import Fence
-from qalgebra.search.sweeps import INDEX, run_all
-from qalgebra.search.tilts import better_planes, measure_scales
+from qalgebra.search.scales import measure_scales
+from qalgebra.search.sweeps import INDEX
+from qalgebra.search.tilts import better_planes, first_planes
 
+FIRST_CELLS, MOST_CELLS = 4096, 500_000
+NO_LEVEL = -1e300
 TWIST = 4.0
 """The loss at a cell's middle is a quarter of its bend's twist."""
-FIRST_CELLS = 4096
 REACH = 0.2
 """The loss beyond all known paths up to which cells are split."""
-
-
-class TooManyCells(Exception):
-    """A split passed the cap that its caller set."""
 
 
 class Enclosure:
@@ -36,101 +34,104 @@ class Enclosure:
     ) -> None:
         self._candidates, self._terminal, self._coordinates = candidates, terminal, coordinates
         self.arm, self._budget = candidates.arms[terminal], candidates.budget
-        self.hull = Hull(self.arm, coordinates, candidates.nodes)
+        self._hull = hull = Hull(self.arm, coordinates, candidates.nodes)
         self._ideals = self.arm.swept.rows[candidates.nodes]
-        lows = run_all(coordinates.locate, coordinates.width, self._ideals)
-        lows = np.maximum(lows * (1 - BLUR) - coordinates.blur, 0)
         self.scales = measure_scales(
-            candidates, terminal, self._ideals, lows, self.hull.far, spread
+            candidates, terminal, coordinates, self._ideals, hull.far, spread
         )
-        far = self.hull.far
-        self._ceiling = far[coordinates.pivot] + run_all(coordinates.bend, 2, far[None])[0, 1]
-        highs = np.maximum(self.hull.far, lows)
-        # The path of no links is its own ideal, and may lie anywhere.
-        is_origin = candidates.nodes == self.arm.walk.origin
-        lows[is_origin] = highs[is_origin] = -LARGEST_SUM
-        lows[:, coordinates.pivot] = -1e300
+        self.is_overfull = False
+        """Whether the last split made too many cells, and was undone."""
+        lows = coordinates.floors(self._ideals)
+        highs = np.where(self._has_links[:, None], np.maximum(hull.far, lows), lows)
+        lows[:, coordinates.pivot] = NO_LEVEL
         places = np.arange(len(lows), dtype=INDEX)
         self._cells = Cells(lows, highs, places, np.zeros(len(lows), INDEX))
         self.arm.branches = self.arm.branches._replace(items=places)
 
+    @property
+    def _has_links(self) -> Array:
+        """For each centre, whether it is not the terminal itself."""
+        return self._hull.centres != self.arm.walk.origin
+
     def _follow_candidates(self) -> None:
-        if len(self.hull.centres) != len(self._candidates):
+        if len(self._hull.centres) != len(self._candidates):
             alive = np.zeros(self.arm.sweeper.size, np.bool_)
             alive[self._candidates.nodes] = True
-            alive = alive[self.hull.centres]
-            self.hull.keep(alive)
+            alive = alive[self._hull.centres]
+            self._hull.keep(alive)
             self._ideals = self._ideals[alive]
             self.scales = self.scales._replace(sides=self.scales.sides[alive])
 
     def _useful_cells(self) -> Cells:
         self._follow_candidates()
         _, centres, items = self.arm.branches
-        lows, highs, _, planes = (array.take(items, axis=0) for array in self._cells)
-        return Cells(lows, highs, centres, planes)
+        lows, highs, _, planes = self._cells
+        return Cells(lows.take(items, axis=0), highs.take(items, axis=0), centres, planes[items])
 
     def add_planes(self, step: float) -> None:
-        cells, weights = self._useful_cells(), self.scales.first_planes
-        if len(self.hull.weights):
-            weights = better_planes(self._coordinates, self.hull, cells, step)
+        cells, hull = self._useful_cells(), self._hull
+        with np.errstate(all="ignore"):
+            if len(hull.weights):
+                weights = better_planes(self._coordinates, hull, cells, step)
+            else:
+                weights = first_planes(self.scales, self._coordinates.pivot)
         if len(weights):
-            self.hull.add(weights)
+            hull.add(weights)
 
     def real(self, shares: Array) -> Real:
         self._follow_candidates()
-        return self.hull.real(shares)
+        return self._hull.real(shares)
 
     def _space(self) -> Space:
-        at, hull, program = self._coordinates, self.hull, self._candidates.program
-        straight = [key for key in range(at.keys) if key != at.pivot and key not in at.curved]
+        at, hull, program = self._coordinates, self._hull, self._candidates.program
+        weights = hull.weights.T[list(at.axes)] * (np.array(at.axes) != at.pivot)[:, None]
         return Space(
             at.pivot,
             at.curved,
-            np.array(straight, INDEX),
-            self._ceiling,
+            at.axes,
+            hull.ceiling,
             at.bend,
             at.corner,
-            hull.weights.T.copy(),
+            np.ascontiguousarray(weights),
             hull.heights,
             self._ideals,
             self._candidates.region(self._terminal),
             np.zeros((kernel.SCRATCH, max(at.width, program.branch_width, program.point_width))),
-            np.zeros((2, len(hull.weights))),
+            np.zeros(len(hull.weights)),
         )
 
     def _room(self, size: int) -> Cells:
-        budget, width = self._budget, self._coordinates.width
-        return Cells(*budget.empty((2, size, width)), *budget.empty((2, size), INDEX))
+        shapes = [((size, self._coordinates.width), np.float64), (size, INDEX)]
+        return Cells(*(self._budget.empty(*shape) for shape in shapes for _ in range(2)))
 
-    def split(self, loss: float, most_cells: float) -> None:
+    def split(self, loss: float) -> None:
         """Make the cells so small that each side loses about `loss`."""
         cells, space, budget = self._useful_cells(), self._space(), self._budget
         sides, units = self.scales.sides * loss, self.scales.units
-        twist = TWIST * loss * units[space.pivot]
-        grain = Grain(sides, twist, self.hull.horizons, REACH * units)
+        grain = Grain(sides, TWIST * loss * units[space.pivot], self._hull.horizons, REACH * units)
         results, stack = self._room(4 * len(cells.lows) + FIRST_CELLS), self._room(kernel.DEEPEST)
         branches = budget.empty((len(results.lows), self._candidates.program.branch_width))
         counts = np.zeros(3, np.int64)
         for turns in budget.slices():
-            if kernel.split(space, grain, cells, results, branches, stack, counts, turns):
+            is_done = kernel.split(space, grain, cells, results, branches, stack, counts, turns)
+            if (made := counts[kernel.MADE]) >= MOST_CELLS:
+                self.is_overfull = True
+                return
+            if is_done:
                 break
-            if (made := counts[kernel.MADE]) == len(branches):
-                if made >= most_cells:
-                    raise TooManyCells
+            if made == len(branches):
                 *grown, branches = (budget.grown(a, made, 2 * made) for a in (*results, branches))
                 results = Cells(*grown)
-        made = counts[kernel.MADE]
-        self._cells = results
-        items = np.arange(made, dtype=INDEX)
+        self._cells, items = results, np.arange(made, dtype=INDEX)
         self.arm.branches = Bag(branches[:made], results.centres[:made], items)
 
     def fence(self, loss: float) -> tuple[Fence, Array]:
+        """As `Hull.fence`, around the cells."""
         cells, space, units = self._useful_cells(), self._space(), self.scales.units
-        has_links = self.hull.centres[cells.centres] != self.arm.walk.origin
-        cells = cells if has_links.all() else Cells(*(array[has_links] for array in cells))
-        tops = np.full(self.hull.heights.shape, -np.inf)
-        scales, probe = self.hull.weights @ units, np.zeros((1, self._coordinates.width))
+        if not self._has_links.all():
+            cells = Cells(*(array[self._has_links[cells.centres]] for array in cells))
+        tops, scales = np.full(space.heights.shape, -np.inf), self._hull.weights @ units
+        step = max(loss * units[space.pivot], np.spacing(space.ceiling))
         for some in self._budget.batches(len(cells.lows)):
-            chosen = Cells(*(array[some] for array in cells))
-            kernel.cover(space, chosen, scales, loss * units[space.pivot], tops, probe)
-        return self.hull.fence(tops)
+            kernel.cover(space, Cells(*(array[some] for array in cells)), scales, step, tops)
+        return self._hull.fence(tops)

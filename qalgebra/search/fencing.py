@@ -5,11 +5,11 @@ what makes large geometric networks tractable. It needs algebras that have `Coor
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 
 from qalgebra.search.arms import Real
 from qalgebra.search.candidates import Candidates
-from qalgebra.search.enclosure import Enclosure, TooManyCells
+from qalgebra.search.coordinates import coordinates_of
+from qalgebra.search.enclosure import Enclosure
 from qalgebra.search.hull import NotAdditive
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.resolution import Sensitivity, Shares
@@ -29,14 +29,14 @@ LEAST_LABELS, LABELS_PER_CELL, LABELS_STEP = 5000, 2, 1.5
 """An exact sweep may cost about what the next round would, and more each time."""
 PROBED_SHARE = 0.25
 """A probe has this share of the fence's room, and of the exact sweep's labels."""
-MOST_CELLS = 500_000
 
 
 def sweep_within_fences(candidates: Candidates, sensitivity: Sensitivity, each: Each) -> bool:
     """Make as many arms exact as this can. False if it cannot be used at all."""
-    if (coordinates := candidates.program.coordinates) is None:
+    if (coordinates := coordinates_of(candidates.program.formulas)) is None:
         return False
     candidates.tighten(sensitivity.unit.times(OF_OTHERS * FIRST_LOSS))
+    candidates.budget.check()  # Raises the faults so far, as measuring scales ignores its own.
     try:
         enclosures = {
             terminal: Enclosure(candidates, terminal, coordinates, sensitivity.spread)
@@ -45,8 +45,7 @@ def sweep_within_fences(candidates: Candidates, sensitivity: Sensitivity, each: 
         }
     except NotAdditive:
         return False
-    with suppress(TooManyCells):
-        _Rounds(candidates, enclosures, sensitivity.unit, each).run()
+    _Rounds(candidates, enclosures, sensitivity.unit, each).run()
     return True
 
 
@@ -67,7 +66,9 @@ class _Rounds:
             self._candidates.begin_round()
             self._each(lambda t: self._open[t].add_planes(self._tilt), list(self._open))
             self._offer({})
-            self._each(lambda t: self._open[t].split(self._loss, MOST_CELLS), list(self._open))
+            self._each(lambda t: self._open[t].split(self._loss), list(self._open))
+            if any(enclosure.is_overfull for enclosure in self._open.values()):
+                break
             cells = sum(len(enclosure.arm.branches.rows) for enclosure in self._open.values())
             centres = len(self._candidates) * len(self._open)
             self._tighten()

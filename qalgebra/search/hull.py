@@ -11,14 +11,14 @@ from qalgebra.search.kernels import planes
 from qalgebra.search.kernels.heap import Heap
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import NONE, Fence, Trail
-from qalgebra.search.sweeps import INDEX, NO_INDICES, NO_SHARES, order_by_group, run_each
+from qalgebra.search.sweeps import INDEX, NO_INDICES, NO_SHARES, order_by_group, run_all, run_each
 
 ARCS_AT_ONCE = 1 << 20
-TINY = 1e-300
+TINY, LARGEST = 1e-300, 1e100
 
 
 class NotAdditive(Exception):
-    """Some step on this network has no coordinates, or lowers one."""
+    """On this network, some coordinate is negative, no number, or too large to work with."""
 
 
 class Hull:
@@ -32,6 +32,7 @@ class Hull:
         self._back_costs = self._costs_by(coordinates.back_cost, 0)
         self.far = 2 * (~np.isnan(self._costs[:, 0]) @ np.nan_to_num(self._costs))
         """Coordinates that no path exceeds."""
+        self.ceiling = coordinates.highest_level(self.far)
         self.weights = np.zeros((0, width))
         self.heights = np.zeros((len(centres), 0))
         """No useful path to the centre has a lower weighted sum."""
@@ -51,6 +52,9 @@ class Hull:
         self._at.labels[origin] = run_each(
             arm.walk.start, width, self._at.usable[origin], self._graph.node_rows[origin]
         )
+        start = run_all(coordinates.locate, width, self._at.labels[origin])
+        if not ((start >= 0).all() and self.ceiling < LARGEST**2):
+            raise NotAdditive
 
     def _costs_by(self, cost: int, locate: int) -> Array:
         graph, walk, width = self._graph, self._arm.walk, self._coordinates.width
@@ -71,8 +75,11 @@ class Hull:
         return [chosen[start : start + step] for start in range(0, len(chosen), step)]
 
     def add(self, weights: Array) -> None:
+        """More planes. Any weights give true bounds, once they are put in range."""
+        weights = np.fmin(np.fmax(weights, 0), LARGEST)
+        weights[:, self._coordinates.pivot] = 1
         budget, shape = self._budget, (len(self.centres), len(weights))
-        spots, labels = budget.zeros((2, *shape, self._coordinates.width))
+        spots, labels = budget.zeros((2, *shape, weights.shape[1]))
         found = planes.Touches(np.full(shape, np.inf), spots, labels, np.full(shape, NONE, INDEX))
         fixed, trail = (self._graph, self._arm.walk, self._costs, weights), self._trail
         made = len(trail.nodes)
@@ -111,7 +118,8 @@ class Hull:
     def fence(self, tops: Array) -> tuple[Fence, Array]:
         """What admits every beginning of a path that ends under one of its centre's `tops`.
 
-        All useful paths must. From now on, the nodes that none of them passes are left out.
+        All useful paths must. From now on, the nodes that none of them passes are left out. Also
+        returns, for each of the fence's tops, the least sum that a path has there.
         """
         budget, size, origin = self._budget, len(self._at.items), self._arm.walk.origin
         blur = self.weights @ self._coordinates.blur + TINY

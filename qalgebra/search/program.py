@@ -1,6 +1,5 @@
 """A goal's formulas, compiled."""
 
-import functools
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
@@ -9,7 +8,6 @@ import numpy as np
 
 from qalgebra.expression.native import Routine, compile_routines
 from qalgebra.expression.nodes import TRUE
-from qalgebra.search.coordinates import Coordinates, coordinates_of
 from qalgebra.search.formulas import PathFormulas, StarFormulas
 from qalgebra.search.goal import Goal
 from qalgebra.search.kernels.jit import Array
@@ -87,10 +85,6 @@ class BranchProgram(PathProgram):
             "join": self.formulas.join(backward=False),
             "back join": self.formulas.join(backward=True),
         }
-
-    @functools.cached_property
-    def coordinates(self) -> Coordinates | None:
-        return coordinates_of(self.formulas)
 
     def back_walk(self, origin: int, banned: Array = NO_BANS) -> Walk:
         """Grows the rests of paths from `origin`, starting at their far ends."""

@@ -52,6 +52,21 @@ def _nudged(row: Array, keys: int) -> Array:
     return rows
 
 
+def _alike(*inputs: Array) -> list[Array]:
+    """With any that has one row repeated to the others' length."""
+    return [rows.repeat(max(map(len, inputs)) // len(rows), axis=0) for rows in inputs]
+
+
+def gauged(program: StarProgram, terminal: int, parts: Array, branches: Array) -> Array:
+    """The measures of the stars that these branches complete."""
+    stars = run_all(program.address["extend", terminal], program.parts.width, parts, branches)
+    values = run_all(program.address["gauge"], padded_width(program.measures), stars)
+    # A nudge may leave an algebra's range, and untraced Python may object.
+    with suppress(PluginError):
+        program.library.raise_faults()
+    return values[:, : program.measures]
+
+
 def _spread(program: StarProgram, samples: Array) -> Array:
     sizes = np.log(np.abs(samples[:, : program.objectives]))
     known = np.isfinite(sizes)
@@ -73,13 +88,10 @@ def sensitivity(
     """
 
     def run(routine: object, width: int, *inputs: Array) -> Array:
-        size = max(map(len, inputs))
-        rows = (rows.repeat(size // len(rows), axis=0) for rows in inputs)
-        return run_all(program.address[routine], width, *rows)
+        return run_all(program.address[routine], width, *_alike(*inputs))
 
     def effects(terminal: int, part: Array, branch: Array) -> Array:
-        stars = run(("extend", terminal), program.parts.width, part, branch)
-        values = run("gauge", padded_width(program.measures), stars)[:, : program.measures]
+        values = gauged(program, terminal, *_alike(part, branch))
         change = np.abs(np.log(values[1:] / values[0])) / spread
         return np.where(np.isfinite(change), change, 0) / NUDGE
 
@@ -99,9 +111,6 @@ def sensitivity(
                     effects(terminal, _nudged(part[0], program.parts.keys), branch),
                 )
             )
-    # A nudge may leave an algebra's range, and untraced Python may object.
-    with suppress(PluginError):
-        program.library.raise_faults()
     kinds = [np.array(kind) for kind in zip(*found, strict=True)]
     unit = Shares(*(1 / np.maximum(kind.max(axis=(0, 2)), LEAST_EFFECT) for kind in kinds))
     usual = np.nan_to_num(np.mean(labels, axis=0)[:keys, None])

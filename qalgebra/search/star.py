@@ -124,8 +124,9 @@ class _Search:
             with suppress(TooManyLabels):
                 self._try_at_once(candidates)
         if len(candidates) and self._unsettled():
-            sensitivity = opening.sensitivity()
             self.budget.stage = "looking for good plans"
+            self.budget.check()
+            sensitivity = opening.sensitivity()
             if not sweep_within_fences(candidates, sensitivity, self._each):
                 scout(candidates, sensitivity.slopes, sensitivity.unit.times(SCOUTING_LOSS))
             self._refine(candidates, sensitivity.unit)

@@ -205,7 +205,6 @@ def test_what_fences_leave_undone_is_finished(fenced, monkeypatch, obstacle):
     monkeypatch.setattr(Arm, "sweep", refusing)
     monkeypatch.setattr(fencing, "MOST_ROUNDS", 5 if obstacle == "labels" else 3)
     if obstacle == "cells":
-        monkeypatch.setattr(enclosure, "FIRST_CELLS", 1)
-        monkeypatch.setattr(fencing, "MOST_CELLS", 1)
+        monkeypatch.setattr(enclosure, "MOST_CELLS", 100)
     assert_same_points(points_of(qa.route(*question)), expected)
     assert bool(fenced) == (obstacle != "cells")

@@ -1,8 +1,9 @@
 """Boxes of coordinates that hold all useful paths to a centre, each with a bound on their level.
 
-No path lies under a plane, so `level = pivot + bend` is at least the plane's height plus the least
-of `bend − weighted sum of the others` in the box. That is linear in each coordinate on its own,
-so it is least at a corner. The loss is of second order in the sides that the bend reads.
+No path lies under a plane, so `level = pivot + bend` is at least the plane's height plus its
+*lean*: the least, in the box, of `bend − weighted sum of the others`. That is linear in each
+coordinate on its own, so it is least at a corner. The loss is of second order in the sides that
+the bend reads.
 """
 
 from typing import NamedTuple
@@ -14,14 +15,13 @@ from qalgebra.search.kernels.records import NONE, Region
 from qalgebra.search.kernels.rows import copy_row
 from qalgebra.search.kernels.useful import first_partner
 
-DEEPEST = 128
 # Entries of `counts`.
 BEGUN, DEPTH, MADE = range(3)
 # Rows of `Space.scratch`.
-BRANCH, POINT, CORNER, BEND = range(4)
-SCRATCH = 4
-# Rows of `Space.lines`.
-LEANS, TOTALS = range(2)
+BRANCH, POINT, CORNER, BEND, PROBE = range(5)
+SCRATCH = 5
+
+DEEPEST = 128
 HALVINGS = 3
 STRIDE = 2.0
 
@@ -38,21 +38,21 @@ class Cells(NamedTuple):
 class Space(NamedTuple):
     pivot: int
     curved: Array
-    straight: Array
-    """The coordinates that the level does not read."""
+    axes: tuple[int, int, int, int, int]
+    """Three coordinates that the bend reads and two that it does not; the pivot for any lacking."""
     ceiling: float
     """No path has a higher level."""
     bend: int
     corner: int
     weights: Array
-    """For each coordinate and plane. The pivot weighs 1."""
+    """For each of `axes` and each plane; 0 for one that is lacking. The pivot weighs 1."""
     heights: Array
     """For each centre and plane."""
     ideals: Array
     """For each centre, its ideal label."""
     region: Region
     scratch: Array
-    lines: Array
+    leans: Array
     """Scratch, with an entry for each plane."""
 
 
@@ -76,35 +76,42 @@ def _bend_at(space: Space, corner: int) -> float:
 
 
 @inline
+def _bend_over(space: Space, x: float, y: float, z: float) -> float:
+    corner = space.scratch[CORNER]
+    corner[space.axes[0]], corner[space.axes[1]], corner[space.axes[2]] = x, y, z
+    return _bend_at(space, row(space.scratch, CORNER))
+
+
+@inline
+def _least(a: float, b: float) -> float:
+    """Unlike `min`, this lets a loop use vector instructions."""
+    return a if a < b else b
+
+
+@inline
 def _lean(space: Space, low: int, high: int) -> None:
-    """For each plane, the least of the bend less the weighted sum, over the cell."""
-    weights, leans, totals = space.weights, space.lines[LEANS], space.lines[TOTALS]
-    corner, planes = row(space.scratch, CORNER), range(len(leans))
-    for plane in planes:
-        leans[plane] = np.inf
-    for choice in range(1 << len(space.curved)):
-        for bit, key in enumerate(space.curved):
-            store(corner, key, load(high if choice >> bit & 1 else low, key))
-        bend = _bend_at(space, corner)
-        for plane in planes:
-            totals[plane] = bend
-        for key in space.curved:
-            at, line = load(corner, key), weights[key]
-            for plane in planes:
-                totals[plane] -= line[plane] * at
-        for plane in planes:
-            leans[plane] = totals[plane] if totals[plane] < leans[plane] else leans[plane]
-    for key in space.straight:
-        at, line = load(high, key), weights[key]
-        for plane in planes:
-            leans[plane] -= line[plane] * at
+    """Fill in each plane's lean over the cell."""
+    leans, weights, (x, y, z, u, v) = space.leans, space.weights, space.axes
+    x0, x1, y0, y1 = load(low, x), load(high, x), load(low, y), load(high, y)
+    u1, v1 = load(high, u), load(high, v)
+    for face in range(1 + (z != space.pivot)):
+        at = load(high if face else low, z)
+        b00, b10 = _bend_over(space, x0, y0, at), _bend_over(space, x1, y0, at)
+        b01, b11 = _bend_over(space, x0, y1, at), _bend_over(space, x1, y1, at)
+        for plane in range(len(leans)):
+            near, far = weights[0, plane] * x0, weights[0, plane] * x1
+            lean = _least(
+                _least(b00 - near, b10 - far) - weights[1, plane] * y0,
+                _least(b01 - near, b11 - far) - weights[1, plane] * y1,
+            ) - (weights[2, plane] * at + weights[3, plane] * u1 + weights[4, plane] * v1)
+            leans[plane] = _least(lean, leans[plane]) if face else lean
 
 
 @inline
 def _raise_level(space: Space, centre: int, low: int, high: int) -> int:
     """Returns the best plane."""
     _lean(space, low, high)
-    best, level, heights, leans = 0, -np.inf, space.heights[centre], space.lines[LEANS]
+    best, level, heights, leans = 0, -np.inf, space.heights[centre], space.leans
     for plane in range(len(leans)):
         if heights[plane] + leans[plane] > level:
             best, level = plane, heights[plane] + leans[plane]
@@ -114,6 +121,7 @@ def _raise_level(space: Space, centre: int, low: int, high: int) -> int:
 
 @inline
 def _partner(space: Space, centre: int, low: int, first: int) -> int:
+    """The first of the centre's other parts, from `first`, that makes the corner useful."""
     branch, point = row(space.scratch, BRANCH), row(space.scratch, POINT)
     if load(low, space.pivot) > space.ceiling:
         return NONE
@@ -123,12 +131,29 @@ def _partner(space: Space, centre: int, low: int, first: int) -> int:
 
 
 @inline
+def _twisted(space: Space, low: int, high: int, horizon: Array, allowed: float) -> int:
+    """The bend's steepest coordinate, if short of the horizon it is too far from linear."""
+    corner, base = row(space.scratch, CORNER), _bend_at(space, low)
+    copy_row(corner, low, len(horizon))
+    steepest, steepest_rise, before, twist = NONE, -1.0, base, 0.0
+    for key in space.curved:
+        if load(low, key) < horizon[key]:
+            store(corner, key, load(high, key))
+            together = _bend_at(space, corner)
+            copy_row(row(space.scratch, PROBE), low, len(horizon))
+            space.scratch[PROBE, key] = load(high, key)
+            rise = _bend_at(space, row(space.scratch, PROBE)) - base
+            before, twist = together, twist + together - before - rise
+            if abs(rise) > steepest_rise:
+                steepest, steepest_rise = key, abs(rise)
+    return steepest if abs(twist) > allowed else NONE
+
+
+@inline
 def _cut(space: Space, grain: Grain, centre: int, low: int, high: int) -> tuple[int, float]:
     """The coordinate in which to split the cell, or NONE, and where."""
-    corner, horizon, width = row(space.scratch, CORNER), grain.horizons[centre], len(space.weights)
-    widest, most = NONE, 1.0
-    copy_row(corner, low, width)
-    for key in range(width):
+    widest, most, horizon = NONE, 1.0, grain.horizons[centre]
+    for key in range(len(horizon)):
         least, side = load(low, key), grain.sides[centre, key]
         if key == space.pivot:
             continue
@@ -140,21 +165,8 @@ def _cut(space: Space, grain: Grain, centre: int, low: int, high: int) -> tuple[
             return key, horizon[key]
         elif load(high, key) - least > most * side:
             widest, most = key, (load(high, key) - least) / side
-    base = _bend_at(space, low)
-    steepest, steepest_rise, rises = NONE, -1.0, 0.0
-    for key in space.curved:
-        if load(low, key) < horizon[key]:
-            store(corner, key, load(high, key))
-            rise = _bend_at(space, corner) - base
-            store(corner, key, load(low, key))
-            rises += rise
-            if abs(rise) > steepest_rise:
-                steepest, steepest_rise = key, abs(rise)
-    for key in space.curved:
-        if load(low, key) < horizon[key]:
-            store(corner, key, load(high, key))
-    if abs(_bend_at(space, corner) - base - rises) > grain.twist * most * most:
-        widest = steepest
+    twisted = _twisted(space, low, high, horizon, grain.twist * most * most)
+    widest = widest if twisted == NONE else twisted
     return widest, 0.0 if widest == NONE else (load(low, widest) + load(high, widest)) / 2
 
 
@@ -208,10 +220,9 @@ def split(
 
 
 @inline
-def _useless_level(space: Space, centre: int, probe: int, step: float) -> float:
+def _useless_level(space: Space, centre: int, probe: int, first: int, step: float) -> float:
     """A level above which the cell, whose low corner `probe` is, has no useful path."""
-    useful, useless = load(probe, space.pivot), space.ceiling
-    first, halvings = space.region.others.offsets[centre], 0
+    useful, useless, halvings = load(probe, space.pivot), space.ceiling, 0
     while halvings < HALVINGS and useful < useless:
         level = min(useful + step, useless) if useless == space.ceiling else (useful + useless) / 2
         halvings, step = halvings + (useless < space.ceiling), 2 * step
@@ -225,29 +236,26 @@ def _useless_level(space: Space, centre: int, probe: int, step: float) -> float:
 
 
 @kernel
-def cover(
-    space: Space, cells: Cells, scales: Array, step: float, tops: Array, probe: Array
-) -> None:
+def cover(space: Space, cells: Cells, scales: Array, step: float, tops: Array) -> None:
     """Raise `tops`, one for each centre and plane, so that each useful path is under one.
 
-    A cell goes under the plane that it rises least above, in that plane's scale.
+    A cell goes under the plane that it rises least above, in that plane's scale. `step` is the
+    first rise in level to try.
     """
-    leans, pivot = space.lines[LEANS], space.pivot
+    leans, probe = space.leans, row(space.scratch, PROBE)
     for cell, centre in enumerate(cells.centres):
-        low, high = row(cells.lows, cell), row(cells.highs, cell)
-        copy_row(row(probe, 0), low, probe.shape[1])
-        _lean(space, low, high)
-        covered = -np.inf
+        copy_row(probe, row(cells.lows, cell), cells.lows.shape[1])
+        _lean(space, probe, row(cells.highs, cell))
+        uncovered = load(probe, space.pivot)
         for plane in range(len(leans)):
-            covered = max(covered, tops[centre, plane] + leans[plane])
-        probe[0, pivot] = max(covered, load(low, pivot))
-        first = space.region.others.offsets[centre]
-        if _partner(space, centre, row(probe, 0), first) == NONE:
+            uncovered = max(uncovered, tops[centre, plane] + leans[plane])
+        store(probe, space.pivot, uncovered)
+        first = _partner(space, centre, probe, space.region.others.offsets[centre])
+        if first == NONE:
             continue
-        level = _useless_level(space, centre, row(probe, 0), step)
-        best, least = 0, np.inf
+        level, best, least = _useless_level(space, centre, probe, first, step), 0, np.inf
         for plane in range(len(leans)):
             rise = (level - leans[plane] - space.heights[centre, plane]) / scales[plane]
             if rise < least:
                 best, least = plane, rise
-        tops[centre, best] = level - leans[best]
+        tops[centre, best] = max(tops[centre, best], level - leans[best])
