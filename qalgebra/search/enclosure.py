@@ -17,8 +17,8 @@ from qalgebra.search.tilts import better_planes, first_planes
 
 FIRST_CELLS, MOST_CELLS = 4096, 500_000
 NO_LEVEL = -1e300
-TWIST = 4.0
-"""The loss at a cell's middle is a quarter of its bend's twist."""
+TWIST = 3.0
+"""Of the round's loss. The loss at a cell's middle is a quarter of its bend's twist."""
 REACH = 0.2
 """The loss beyond all known paths up to which cells are split."""
 
@@ -125,8 +125,7 @@ class Enclosure:
         self._cells, items = results, np.arange(made, dtype=INDEX)
         self.arm.branches = Bag(branches[:made], results.centres[:made], items)
 
-    def fence(self, loss: float) -> tuple[Fence, Array]:
-        """As `Hull.fence`, around the cells."""
+    def fence(self, loss: float) -> Fence:
         cells, space, units = self._useful_cells(), self._space(), self.scales.units
         if not self._has_links.all():
             cells = Cells(*(array[self._has_links[cells.centres]] for array in cells))

@@ -6,12 +6,15 @@ what makes large geometric networks tractable. It needs algebras that have `Coor
 
 from collections.abc import Callable, Mapping, Sequence
 
+import numpy as np
+
 from qalgebra.search.arms import Real
 from qalgebra.search.candidates import Candidates
 from qalgebra.search.coordinates import coordinates_of
 from qalgebra.search.enclosure import Enclosure
-from qalgebra.search.hull import NotAdditive
+from qalgebra.search.hull import NotAdditive, lowered
 from qalgebra.search.kernels.jit import Array
+from qalgebra.search.kernels.records import Fence
 from qalgebra.search.resolution import Sensitivity, Shares
 from qalgebra.search.sweeps import TooManyLabels
 
@@ -25,10 +28,14 @@ FIRST_TILT, LEAST_TILT, TILT_STEP = 1.3, 0.2, 1.3
 OF_OTHERS, OF_REALS = 0.4, 0.1
 SWEEPING_LOSS, CROWDED = 0.03, 200
 """Exact sweeps are tried from this loss on, or once an arm has so many cells for each centre."""
-LEAST_LABELS, LABELS_PER_CELL, LABELS_STEP = 5000, 2, 1.5
-"""An exact sweep may cost about what the next round would, and more each time."""
-PROBED_SHARE = 0.25
-"""A probe has this share of the fence's room, and of the exact sweep's labels."""
+PER_ROUND, PER_CELL, PER_PAIR, PER_ARC = 5000, 1.5, 0.03, 0.1
+"""What the next round will cost, in labels. An exact sweep may make as many."""
+LABELS_STEP = 1.5
+DEAR_SWEEP, TRIAL_SHARE = 50_000, 0.25
+"""A sweep of so many labels is first tried with this share of them, and of the fence's room."""
+PROBED_SHARE, FIRST_PROBING_LOSS, PROBING_STEP = 0.5, 0.01, 3.0
+WIDEST_FENCE = 0.8
+"""The share of all nodes beyond which a fence that fails is not worth narrowing."""
 
 
 def sweep_within_fences(candidates: Candidates, sensitivity: Sensitivity, each: Each) -> bool:
@@ -56,67 +63,82 @@ class _Rounds:
         self._candidates, self._unit, self._each = candidates, unit, each
         self._open = dict(sorted(enclosures.items(), key=lambda pair: pair[1].scales.length))
         """The arms that are not exact yet, the shortest first."""
-        self._loss, self._tilt = FIRST_LOSS, FIRST_TILT
+        self._loss, self._tilt, self._most_labels = FIRST_LOSS, FIRST_TILT, 0
+        self._probing_loss = FIRST_PROBING_LOSS
 
     def run(self) -> None:
-        most_labels = 0
         for _ in range(MOST_ROUNDS):
-            if not self._open or not len(self._candidates):
+            if not (self._open and len(self._candidates) and self._round()):
                 break
-            self._candidates.begin_round()
-            self._each(lambda t: self._open[t].add_planes(self._tilt), list(self._open))
-            self._offer({})
-            self._each(lambda t: self._open[t].split(self._loss), list(self._open))
-            if any(enclosure.is_overfull for enclosure in self._open.values()):
-                break
-            cells = sum(len(enclosure.arm.branches.rows) for enclosure in self._open.values())
-            centres = len(self._candidates) * len(self._open)
-            self._tighten()
-            if self._loss < SWEEPING_LOSS or cells > CROWDED * centres:
-                most_labels = int(
-                    max(LEAST_LABELS + LABELS_PER_CELL * cells, LABELS_STEP * most_labels)
-                )
-                self._sweep(most_labels)
             self._loss = max(self._loss / LOSS_STEP, LEAST_LOSS)
             self._tilt = max(self._tilt / TILT_STEP, LEAST_TILT)
 
+    def _round(self) -> bool:
+        """Whether another is worth trying."""
+        self._candidates.begin_round()
+        self._each(lambda t: self._open[t].add_planes(self._tilt), list(self._open))
+        self._offer({})
+        self._each(lambda t: self._open[t].split(self._loss), list(self._open))
+        if any(enclosure.is_overfull for enclosure in self._open.values()):
+            return False
+        cells = self._cells_per_centre()
+        self._tighten()
+        if self._loss >= SWEEPING_LOSS and cells.mean() <= CROWDED:
+            return True
+        arcs = len(self._open) * len(self._candidates.arms[0].sweeper.graph.ways)
+        pairs = np.square(self._cells_per_centre()).sum() if len(self._open) > 1 else 0
+        cost = PER_ROUND + PER_CELL * cells.sum() + PER_PAIR * pairs + PER_ARC * arcs
+        self._most_labels = int(max(cost, LABELS_STEP * self._most_labels))
+        return self._sweep()
+
+    def _cells_per_centre(self) -> Array:
+        bags = (enclosure.arm.branches for enclosure in self._open.values())
+        return np.diff([bag.offsets(len(self._candidates)) for bag in bags]).astype(float)
+
     def _offer(self, probed: Mapping[int, Real]) -> None:
         shares, arms = self._unit.times(OF_REALS * self._loss), self._candidates.arms
-
-        def real(terminal: int, shares: Array) -> Real:
-            if terminal in self._open:
-                return self._open[terminal].real(shares)
-            return arms[terminal].real(shares)
-
-        reals = [probed.get(t) or real(t, shares.branches) for t in range(len(arms))]
+        sources = (self._open.get(terminal) or arm for terminal, arm in enumerate(arms))
+        reals = [probed.get(t) or source.real(shares.branches) for t, source in enumerate(sources)]
         self._candidates.offer(reals, shares.parts)
 
     def _tighten(self) -> None:
         self._candidates.tighten(self._unit.times(OF_OTHERS * self._loss))
 
-    def _sweep(self, most_labels: int) -> None:
-        for terminal in list(self._open):
-            if not len(self._candidates) or not self._settle(terminal, most_labels):
-                return
+    def _sweep(self) -> bool:
+        """Make one arm after another exact, while that is cheap. Whether to go on with fences."""
+        most = self._most_labels
+        for terminal, enclosure in list(self._open.items()):
+            if not len(self._candidates):
+                break
+            arm, fence = enclosure.arm, enclosure.fence(self._loss)
+            arm.fence = fence
+            try:
+                if most > DEAR_SWEEP:
+                    low = lowered(fence, TRIAL_SHARE)
+                    arm.sweeper.sweep(arm.walk, fence=low, most_labels=int(TRIAL_SHARE * most))
+                arm.sweep(self._candidates.nodes, most_labels=most)
+            except TooManyLabels:
+                self._probe(terminal, lowered(fence, PROBED_SHARE))
+                return bool(np.mean(np.diff(fence.offsets) > 0) <= WIDEST_FENCE)
             del self._open[terminal]
             if self._open:
                 self._tighten()
-
-    def _settle(self, terminal: int, most_labels: int) -> bool:
-        """Whether the exact sweep fits. A probe goes first, since it fails at less cost."""
-        arm, centres = self._open[terminal].arm, self._candidates.nodes
-        arm.fence, floors = self._open[terminal].fence(self._loss)
-        low = arm.fence._replace(tops=floors + PROBED_SHARE * (arm.fence.tops - floors))
-        probed = None
-        try:
-            probed = arm.sweeper.sweep(
-                arm.walk, fence=low, most_labels=int(PROBED_SHARE * most_labels)
-            )
-            arm.sweep(centres, most_labels=most_labels)
-        except TooManyLabels:
-            if probed:
-                shares = self._unit.times(OF_REALS * self._loss).branches
-                branches = arm.at(probed, centres).thinned(shares, budget=self._candidates.budget)
-                self._offer({terminal: Real(branches, probed.trail)})
-            return False
         return True
+
+    def _probe(self, terminal: int, fence: Fence) -> None:
+        """Look for good branches that touch no plane, by a sweep as coarse as it takes."""
+        arm, most = self._open[terminal].arm, self._most_labels
+        while self._probing_loss < 1:
+            margins = self._unit.times(self._probing_loss).labels
+            try:
+                swept = arm.sweeper.sweep(arm.walk, fence=fence, margins=margins, most_labels=most)
+            except TooManyLabels:
+                self._probing_loss *= PROBING_STEP
+                continue
+            self._probing_loss /= PROBING_STEP
+            shares = self._unit.times(OF_REALS * self._loss).branches
+            branches = arm.at(swept, self._candidates.nodes).thinned(
+                shares, budget=arm.sweeper.budget
+            )
+            self._offer({terminal: Real(branches, swept.trail)})
+            return

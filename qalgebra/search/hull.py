@@ -115,11 +115,10 @@ class Hull:
         assert self._reals is not None
         return Real(self._reals.thinned(shares, budget=self._budget), self._trail)
 
-    def fence(self, tops: Array) -> tuple[Fence, Array]:
+    def fence(self, tops: Array) -> Fence:
         """What admits every beginning of a path that ends under one of its centre's `tops`.
 
-        All useful paths must. From now on, the nodes that none of them passes are left out. Also
-        returns, for each of the fence's tops, the least sum that a path has there.
+        All useful paths must. From now on, the nodes that none of them passes are left out.
         """
         budget, size, origin = self._budget, len(self._at.items), self._arm.walk.origin
         blur = self.weights @ self._coordinates.blur + TINY
@@ -140,4 +139,9 @@ class Hull:
         self._search.limits[offsets[:-1] == offsets[1:]] = -np.inf
         self._search.limits[origin] = np.inf
         weights = budget.hold(self.weights.take(which[order], axis=0))
-        return Fence(self._coordinates.locate, offsets, weights, highest[order]), floors[order]
+        return Fence(self._coordinates.locate, offsets, weights, highest[order], floors[order])
+
+
+def lowered(fence: Fence, share: float) -> Fence:
+    """With only that share of its room, so that it may shut useful paths out."""
+    return fence._replace(tops=fence.floors + share * (fence.tops - fence.floors))

@@ -10,7 +10,7 @@ from qalgebra.search.kernels.jit import Array
 from qalgebra.search.resolution import gauged
 from qalgebra.search.sweeps import run_all
 
-NUDGE = 0.5
+NUDGE, LEAST_NUDGE, TINY = 0.5, 0.05, 1e-100
 LEAST_LOSS = 1e-6
 WIDEST_LEVEL = 4
 """A loss of 1 takes at most so many times the usual level, even if only a floor reads it."""
@@ -47,8 +47,8 @@ def measure_scales(
         branches = run_all(coordinates.corner, program.branch_width, corners, ideals)
         return np.log(np.abs(gauged(program, terminal, others, branches))) / spread
 
-    arcs = max(len(candidates.arms[terminal].sweeper.graph.ways), 1)
-    nudges = NUDGE * floors + np.where(far > 0, far / arcs, 1)
+    usual = floors.mean(axis=0)
+    nudges = NUDGE * floors + LEAST_NUDGE * np.where(usual > 0, usual, LEAST_NUDGE**3 * far) + TINY
     base, losses = floors.copy(), np.zeros((*floors.shape, program.measures))
     base[:, pivot] += coordinates.bends(floors + nudges)
     with np.errstate(all="ignore"):
@@ -58,7 +58,7 @@ def measure_scales(
             moved[:, key] += nudges[:, key]
             losses[:, key] = np.abs(losses_at(moved) - before)
         rates = np.where(np.isfinite(losses) & (losses > LEAST_LOSS), losses, 0) / nudges[..., None]
-        direct, nudge, usual = rates.mean(axis=0), nudges.mean(axis=0), floors.mean(axis=0)
+        direct, nudge = rates.mean(axis=0), nudges.mean(axis=0)
         slopes = coordinates.slopes(usual[None], nudge)[0]
         per_level = max(direct[pivot].max(), 1 / (WIDEST_LEVEL * slopes @ (usual + nudge)))
         direct[pivot] = 0

@@ -109,3 +109,5 @@ class Fence(NamedTuple):
     offsets: Array
     weights: Array
     tops: Array
+    floors: Array
+    """The least sum that any path has there."""
