@@ -15,7 +15,9 @@ from qalgebra.search.scales import measure_scales
 from qalgebra.search.sweeps import INDEX
 from qalgebra.search.tilts import better_planes, first_planes
 
-FIRST_CELLS, MOST_CELLS = 4096, 500_000
+FIRST_CELLS = 4096
+MOST_CELLS, MOST_GROWTH, MOST_PER_CENTRE = 1_000_000, 30, 5000
+"""How many cells a split may try: in all, for each that it starts from, and for each centre."""
 NO_LEVEL = -1e300
 TWIST = 3.0
 """Of the round's loss. The loss at a cell's middle is a quarter of its bend's twist."""
@@ -40,7 +42,7 @@ class Enclosure:
             candidates, terminal, coordinates, self._ideals, hull.far, spread
         )
         self.is_overfull = False
-        """Whether the last split made too many cells, and was undone."""
+        """Whether the last split tried too many cells, and was undone."""
         lows = coordinates.floors(self._ideals)
         highs = np.where(self._has_links[:, None], np.maximum(hull.far, lows), lows)
         lows[:, coordinates.pivot] = NO_LEVEL
@@ -111,10 +113,12 @@ class Enclosure:
         grain = Grain(sides, TWIST * loss * units[space.pivot], self._hull.horizons, REACH * units)
         results, stack = self._room(4 * len(cells.lows) + FIRST_CELLS), self._room(kernel.DEEPEST)
         branches = budget.empty((len(results.lows), self._candidates.program.branch_width))
-        counts = np.zeros(3, np.int64)
+        counts = np.zeros(kernel.COUNTS, np.int64)
+        most = min(MOST_CELLS, MOST_GROWTH * len(cells.lows) + MOST_PER_CENTRE * len(space.ideals))
         for turns in budget.slices():
             is_done = kernel.split(space, grain, cells, results, branches, stack, counts, turns)
-            if (made := counts[kernel.MADE]) >= MOST_CELLS:
+            made = counts[kernel.MADE]
+            if counts[kernel.TRIED] >= most:
                 self.is_overfull = True
                 return
             if is_done:

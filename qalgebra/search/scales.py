@@ -47,8 +47,12 @@ def measure_scales(
         branches = run_all(coordinates.corner, program.branch_width, corners, ideals)
         return np.log(np.abs(gauged(program, terminal, others, branches))) / spread
 
-    usual = floors.mean(axis=0)
-    nudges = NUDGE * floors + LEAST_NUDGE * np.where(usual > 0, usual, LEAST_NUDGE**3 * far) + TINY
+    # The pivot is measured by the level, since it may itself be zero throughout.
+    sizes, far = floors.copy(), far.copy()
+    sizes[:, pivot] += np.abs(coordinates.bends(floors))
+    far[pivot], usual = coordinates.highest_level(far), floors.mean(axis=0)
+    least = np.where(sizes.any(axis=0), sizes.mean(axis=0), LEAST_NUDGE**3 * far)
+    nudges = NUDGE * sizes + LEAST_NUDGE * least + TINY
     base, losses = floors.copy(), np.zeros((*floors.shape, program.measures))
     base[:, pivot] += coordinates.bends(floors + nudges)
     with np.errstate(all="ignore"):

@@ -153,6 +153,43 @@ def test_a_third_partys_ridges(fenced, name):
     assert set(fenced) == {curved} - {None}
 
 
+def with_extremes(seed):
+    graph, rng = random_network(2 * seed, size=8, extra=7), random.Random(seed)
+    odd = {
+        "swap_probability": [1, 1e-30],
+        "coherence_time": [math.inf, 1e-3, 1e200],
+        "fidelity": [1, 0.25, 0.5],
+        "probability": [1, 1e-20],
+        "time": [0, 1e9, 1e-9],
+    }
+    for *_, values in [*graph.nodes(data=True), *graph.edges(data=True)]:
+        values |= {k: rng.choice(odd[k]) for k in values if k in odd and rng.random() < 0.15}
+    return graph
+
+
+@pytest.mark.parametrize("floor", [0.5, 0])
+def test_extreme_values(fenced, monkeypatch, floor):
+    floors = dict.fromkeys(NO_FLOORS, floor)
+    monkeypatch.setattr(fencing, "SWEEPING_LOSS", 1)
+    for seed in range(40):
+        graph = with_extremes(seed)
+        every = oracle.branches(graph, 0, 7, floor)
+        expected = pareto((oracle.per_second(p, t), fidelity) for p, t, fidelity in every)
+        assert_same_points(points_of(qa.route(graph, [0, 7], **floors)), expected)
+        expected = pareto(oracle.star_points(graph, [0, 4, 7], "ghz", floor, floor))
+        assert_same_points(points_of(qa.route(graph, [0, 4, 7], **floors)), expected)
+    assert len(fenced) > 40
+
+
+def test_networks_so_small_that_useful_paths_reach_the_highest_level(fenced, monkeypatch):
+    monkeypatch.setattr(fencing, "SWEEPING_LOSS", 1)
+    for seed in range(40):
+        graph = random_network(seed, size=3, extra=3)
+        expected = pareto(oracle.star_points(graph, [0, 1, 2]))
+        assert_same_points(points_of(qa.route(graph, [0, 1, 2])), expected)
+    assert fenced
+
+
 def nearly_known(monkeypatch, points):
     """Start the search with rivals a hair worse than `points`, so that no bound has any slack."""
     make = shared.incumbents_for

@@ -16,7 +16,8 @@ from qalgebra.search.kernels.rows import copy_row
 from qalgebra.search.kernels.useful import first_partner
 
 # Entries of `counts`.
-BEGUN, DEPTH, MADE = range(3)
+BEGUN, DEPTH, MADE, TRIED = range(4)
+COUNTS = 4
 # Rows of `Space.scratch`.
 BRANCH, POINT, CORNER, BEND, PROBE = range(5)
 SCRATCH = 5
@@ -198,6 +199,7 @@ def split(
             begun, depth = begun + 1, 1
         centre, depth = cells.centres[begun - 1], depth - 1
         low, high = row(stack.lows, depth), row(stack.highs, depth)
+        counts[TRIED] += 1
         plane = _raise_level(space, centre, low, high)
         partner = _partner(space, centre, low, partners[depth])
         if partner == NONE:
@@ -221,13 +223,16 @@ def split(
 
 @inline
 def _useless_level(space: Space, centre: int, probe: int, first: int, step: float) -> float:
-    """A level above which the cell, whose low corner `probe` is, has no useful path."""
-    useful, useless, halvings = load(probe, space.pivot), space.ceiling, 0
-    while halvings < HALVINGS and useful < useless:
-        level = min(useful + step, useless) if useless == space.ceiling else (useful + useless) / 2
-        halvings, step = halvings + (useless < space.ceiling), 2 * step
+    """A level above which the cell, whose low corner `probe` is, has no useful path.
+
+    Steps double until one is too far, and the tries from then on halve the range.
+    """
+    useful, useless, tries = load(probe, space.pivot), space.ceiling, 0
+    while tries <= HALVINGS and useful < useless:
+        level = (useful + useless) / 2 if tries else min(useful + step, useless)
         store(probe, space.pivot, level)
-        partner = _partner(space, centre, probe, first)
+        partner, step = _partner(space, centre, probe, first), 2 * step
+        tries += tries > 0 or partner == NONE
         if partner == NONE:
             useless = level
         else:
