@@ -14,6 +14,7 @@ from qalgebra.search.arms import Arm
 from qalgebra.search.sweeps import TooManyLabels
 from tests.benchmarks.networks import network
 from tests.search import oracle
+from tests.search.audit import Audit
 from tests.search.oracle import assert_same_points, pareto, points_of, random_network
 
 UNIT = qa.Range(0, 1)
@@ -87,6 +88,7 @@ CASES = {
         2,
     ),
     "a square": ([Sum, Sum, Sum], lambda a, b, c: np.exp(-(a + b * b * c) / 9), None),
+    "a pivot in a product": ([Sum, Sum, Sum], lambda a, b, c: np.exp(-a * (1 + b * c) / 9), None),
     "a negative start": ([InCredit, Sum, Sum], lambda a, b, c: np.exp(-(a + 2 + b * c) / 9), None),
 }
 RANGES = {
@@ -120,20 +122,12 @@ def mixed_branches(graph, source, target, paths, werner):
 
 
 @pytest.fixture
-def fenced(in_rounds, monkeypatch):
-    """Lists how many coordinates each fence's level took in."""
-    curved, fence = [], enclosure.Enclosure.fence
-
-    def noting(self, loss):
-        curved.append(len(self._coordinates.curved))
-        return fence(self, loss)
-
-    monkeypatch.setattr(enclosure.Enclosure, "fence", noting)
-    return curved
+def audit(in_rounds, monkeypatch):
+    return Audit(monkeypatch)
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_a_third_partys_ridges(fenced, name):
+def test_a_third_partys_ridges(audit, name):
     kinds, werner, curved = CASES[name]
     paths = [kind(name) for kind, name in zip(kinds, "abcd", strict=False)]
     plugin = [*paths, Mix(werner, {path.name: RANGES[type(path)] for path in paths}), Mixing]
@@ -150,7 +144,21 @@ def test_a_third_partys_ridges(fenced, name):
             for q, u, g in mixed_branches(graph, 8, centre, paths, werner)
         )
         assert_same_points(points_of(front), expected)
-    assert set(fenced) == {curved} - {None}
+    assert audit.curved == {curved} - {None}
+
+
+def test_a_metric_that_two_fields_read_apart_is_no_pivot(audit):
+    for seed in range(20):
+        graph, names = random_network(seed, size=8, extra=9), ["gamma", "fidelity", "rate"]
+        every = (oracle.path_values(graph, *path) for path in oracle.simple_paths(graph, 0, 7))
+        expected = pareto(
+            (gamma, (1 + 3 * gamma * math.exp(-time * rate)) / 4, oracle.per_second(p, time))
+            for p, time, gamma, rate in every
+            if gamma >= 1 / 3
+        )
+        front = qa.route(graph, [0, 7], objective=names, **NO_FLOORS)
+        assert_same_points(points_of(front, names), expected)
+    assert not audit.bounded
 
 
 def with_extremes(seed):
@@ -168,7 +176,7 @@ def with_extremes(seed):
 
 
 @pytest.mark.parametrize("floor", [0.5, 0])
-def test_extreme_values(fenced, monkeypatch, floor):
+def test_extreme_values(audit, monkeypatch, floor):
     floors = dict.fromkeys(NO_FLOORS, floor)
     monkeypatch.setattr(fencing, "SWEEPING_LOSS", 1)
     for seed in range(40):
@@ -178,16 +186,16 @@ def test_extreme_values(fenced, monkeypatch, floor):
         assert_same_points(points_of(qa.route(graph, [0, 7], **floors)), expected)
         expected = pareto(oracle.star_points(graph, [0, 4, 7], "ghz", floor, floor))
         assert_same_points(points_of(qa.route(graph, [0, 4, 7], **floors)), expected)
-    assert len(fenced) > 40
+    assert audit.admitted > 100
 
 
-def test_networks_so_small_that_useful_paths_reach_the_highest_level(fenced, monkeypatch):
+def test_networks_so_small_that_useful_paths_reach_the_highest_level(audit, monkeypatch):
     monkeypatch.setattr(fencing, "SWEEPING_LOSS", 1)
     for seed in range(40):
         graph = random_network(seed, size=3, extra=3)
         expected = pareto(oracle.star_points(graph, [0, 1, 2]))
         assert_same_points(points_of(qa.route(graph, [0, 1, 2])), expected)
-    assert fenced
+    assert audit.admitted
 
 
 def nearly_known(monkeypatch, points):
@@ -196,7 +204,7 @@ def nearly_known(monkeypatch, points):
 
     def primed(goal, effort):
         incumbents, rows = make(goal, effort), np.zeros((len(points), 4))
-        rows[:, :2] = -np.array(points) * (1 - 1e-9)
+        rows[:, :2] = -points * (1 - 1e-9)
         incumbents.offer(rows, lambda _: None)
         return incumbents
 
@@ -209,28 +217,47 @@ def unfenced(monkeypatch, *question, **options):
         return points_of(qa.route(*question, **options))
 
 
-@pytest.mark.parametrize(
-    ("name", "count", "options"),
-    [
-        ("rgg-1000-1", 2, {}),
-        ("rgg-400-2", 2, NO_FLOORS),
-        ("rgg-250-2", 3, {}),
-        ("rgg-120-1", 3, {}),
-    ],
-)
-def test_fine_cells_shut_out_no_point_of_the_front(fenced, monkeypatch, name, count, options):
-    graph = qa.load(network(name))
-    question = graph, graph.attributes["terminals"][:count]
-    expected = unfenced(monkeypatch, *question, **options)
-    nearly_known(monkeypatch, expected)
-    monkeypatch.setattr(fencing, "SWEEPING_LOSS", 0.002 if count == 2 else 0.01)
-    assert_same_points(points_of(qa.route(*question, **options)), expected)
-    assert fenced
+@pytest.mark.parametrize(("count", "options"), [(2, {}), (2, NO_FLOORS), (3, {})])
+def test_fine_cells_shut_out_no_point_of_the_front(audit, monkeypatch, count, options):
+    for seed in range(3 if count == 3 else 16):
+        # Short memories, so that the level is far from linear.
+        graph = qa.generate("rgg", 70, seed=seed, coherence_time=(2e4, 2e5))
+        question = graph, [0, 1, 2][:count]
+        expected = unfenced(monkeypatch, *question, **options)
+        with monkeypatch.context() as patch:
+            nearly_known(patch, np.reshape(expected, (-1, 2)))
+            patch.setattr(fencing, "SWEEPING_LOSS", 0.005 if count == 2 else 0.03)
+            assert_same_points(points_of(qa.route(*question, **options)), expected)
+    assert audit.bounded > 1000 and audit.admitted > 30
+
+
+def test_links_that_another_branch_has_taken(audit, monkeypatch):
+    clashes = 0
+    for seed in range(12):
+        question = random_network(2 * seed, size=9, extra=7), [0, 4, 8]
+        expected = unfenced(monkeypatch, *question, links="exclusive")
+        assert_same_points(points_of(qa.route(*question, links="exclusive")), expected)
+        clashes += any(plan.shared_links for plan in qa.route(*question))
+    assert clashes and audit.admitted
+
+
+@pytest.mark.filterwarnings("ignore:.*runs slowly")
+def test_python_is_not_asked_about_corners(audit):
+    ranges = dict.fromkeys("abc", RANGES[Sum])
+    mix = Mix(lambda a, b, c: np.exp(-(a + b * c) / 9), ranges)
+
+    class Untraced(Sum):
+        def possible(self, total):
+            return math.sqrt(total) < 2
+
+    plugin = [Sum("a"), Untraced("b"), Sum("c"), mix, Mixing]
+    assert qa.route(with_attributes(1), [0, 8], scheme="mixing", plugin=plugin, **NO_FLOORS)
+    assert not audit.bounded
 
 
 @pytest.mark.parametrize("obstacle", ["labels", "cells", "rounds"])
-def test_what_fences_leave_undone_is_finished(fenced, monkeypatch, obstacle):
-    graph = qa.load(network("rgg-120-1"))
+def test_what_fences_leave_undone_is_finished(audit, monkeypatch, obstacle):
+    graph = qa.load(network("rgg-60-1"))
     question = graph, graph.attributes["terminals"][:3]
     expected, sweep, refusals = unfenced(monkeypatch, *question), Arm.sweep, iter([0, 1, 0, 1])
 
@@ -244,4 +271,4 @@ def test_what_fences_leave_undone_is_finished(fenced, monkeypatch, obstacle):
     if obstacle == "cells":
         monkeypatch.setattr(enclosure, "MOST_CELLS", 100)
     assert_same_points(points_of(qa.route(*question)), expected)
-    assert bool(fenced) == (obstacle != "cells")
+    assert bool(audit.curved) == (obstacle != "cells")
