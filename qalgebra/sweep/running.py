@@ -24,16 +24,19 @@ from qalgebra.sweep.trials import Trial, terminals_for
 NETWORKS_KEPT = 4
 QUESTIONS_KEPT = 32
 # The size of a grid, and terminals on it: just hard enough for every part of that search to run.
-_REHEARSALS = {"path": (25, [0, 24]), "star": (144, [0, 11, 138]), "tree": (25, [0, 4, 20, 24])}
+_REHEARSALS = {"path": (900, [0, 899]), "star": (144, [0, 11, 138]), "tree": (25, [0, 4, 20, 24])}
 
 
 def rehearse(job: Job) -> None:
     """Compile the searches, or load them, so that no trial's clock counts it."""
     for shape, links in job.rehearsals:
         size, terminals = _REHEARSALS[shape]
-        # Only time is lost if this fails; the trials themselves report what is wrong.
-        with suppress(Exception):
-            route(generate("grid", size, seed=0), terminals, scheme=shape, links=links)
+        network = generate("grid", size, seed=0)
+        # A least capacity allows no fences, so it takes the search down its other course.
+        for objective in (None, ["rate", "capacity"]) if shape != "tree" else (None,):
+            # Only time is lost if this fails; the trials themselves report what is wrong.
+            with suppress(Exception):
+                route(network, terminals, scheme=shape, links=links, objective=objective)
 
 
 @contextmanager
