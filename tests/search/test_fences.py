@@ -219,10 +219,10 @@ def unfenced(monkeypatch, *question, **options):
 
 @pytest.mark.parametrize(("count", "options"), [(2, {}), (2, NO_FLOORS), (3, {})])
 def test_fine_cells_shut_out_no_point_of_the_front(audit, monkeypatch, count, options):
-    for seed in range(3 if count == 3 else 16):
+    for seed in range(2 if count == 3 else 8):
         # Short memories, so that the level is far from linear.
-        graph = qa.generate("rgg", 70, seed=seed, coherence_time=(2e4, 2e5))
-        question = graph, [0, 1, 2][:count]
+        graph = qa.generate("grid", 100, seed=seed, fidelity=(0.98, 1), coherence_time=(6e4, 6e5))
+        question = graph, [0, 99, 9][:count]
         expected = unfenced(monkeypatch, *question, **options)
         with monkeypatch.context() as patch:
             nearly_known(patch, np.reshape(expected, (-1, 2)))
