@@ -12,7 +12,7 @@ from qalgebra.search.sweeps import run_all
 
 class Audit:
     def __init__(self, monkeypatch):
-        self.bounded = self.admitted = 0
+        self.bounded = self.admitted = self.under_bans = 0
         self.curved = set()
         """How many coordinates each fence's level took in."""
         split, fence = Enclosure.split, Enclosure.fence
@@ -34,6 +34,9 @@ class Audit:
         _, paths, cells = paths_in_cells(enclosure)
         assert (enclosure.arm.branches.rows[cells] <= paths.rows).all()
         self.bounded += len(cells)
+        if len(banned := enclosure.arm.walk.banned):
+            assert not banned[enclosure._hull._trail.ways[1:]].any()
+            self.under_bans += 1
 
     def check_fence(self, enclosure, fence):
         arm, (labels, paths, _) = enclosure.arm, paths_in_cells(enclosure)

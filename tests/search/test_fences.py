@@ -52,6 +52,15 @@ class Product(Sum):
         return product * step.link[self.name]
 
 
+class Debt(Product):
+    """Turns negative at the first step, so it has no logarithm."""
+
+    signature = None
+
+    def extend(self, debt, step):
+        return (-1.0 if step.first else debt) * (1 + step.link[self.name])
+
+
 class Growth(Sum):
     first, signature = 1.0, qa.Range(1, None)
 
@@ -80,7 +89,7 @@ class Mixing(qa.Scheme):
 # The kinds of the metrics a, b, c and d; their Werner parameter; how many the level takes in.
 CASES = {
     "two memories": ([Product, Sum, Sum, Sum], lambda a, b, c, d: a * np.exp(-b * (c + d) / 9), 3),
-    "powers": ([Product, Sum, Sum], lambda a, b, c: np.sqrt(a) * 0.9 ** (b * c), 2),
+    "powers": ([Product, Sum, Sum], lambda a, b, c: a**1.5 * 0.9 ** (b * c), 2),
     "growth": ([Growth, Sum, Sum], lambda a, b, c: np.exp(-(np.log(a) + b * c + 2 * b) / 9), 2),
     "a negative term": (
         [Sum, Limited, Limited],
@@ -149,15 +158,24 @@ def test_a_third_partys_ridges(audit, name):
 
 def test_a_metric_that_two_fields_read_apart_is_no_pivot(audit):
     for seed in range(20):
-        graph, names = random_network(seed, size=8, extra=9), ["gamma", "fidelity", "rate"]
+        graph, names = random_network(seed, size=8, extra=9), ["fidelity", "gamma", "rate"]
         every = (oracle.path_values(graph, *path) for path in oracle.simple_paths(graph, 0, 7))
         expected = pareto(
-            (gamma, (1 + 3 * gamma * math.exp(-time * rate)) / 4, oracle.per_second(p, time))
+            ((1 + 3 * gamma * math.exp(-time * rate)) / 4, gamma, oracle.per_second(p, time))
             for p, time, gamma, rate in every
             if gamma >= 1 / 3
         )
         front = qa.route(graph, [0, 7], objective=names, **NO_FLOORS)
         assert_same_points(points_of(front, names), expected)
+    assert not audit.bounded
+
+
+def test_a_product_that_turns_negative(audit, monkeypatch):
+    options = {"objective": ["rate", "fidelity", "a"], "plugin": Debt("a")}
+    for seed in range(10):
+        question = with_attributes(seed), [0, 8]
+        expected = unfenced(monkeypatch, *question, **options)
+        assert_same_points(points_of(qa.route(*question, **options)), expected)
     assert not audit.bounded
 
 
@@ -232,13 +250,11 @@ def test_fine_cells_shut_out_no_point_of_the_front(audit, monkeypatch, count, op
 
 
 def test_links_that_another_branch_has_taken(audit, monkeypatch):
-    clashes = 0
-    for seed in range(12):
-        question = random_network(2 * seed, size=9, extra=7), [0, 4, 8]
+    for seed in range(3):
+        question = qa.generate("grid", 16, seed=seed, fidelity=(0.96, 1)), [0, 3, 12, 15]
         expected = unfenced(monkeypatch, *question, links="exclusive")
         assert_same_points(points_of(qa.route(*question, links="exclusive")), expected)
-        clashes += any(plan.shared_links for plan in qa.route(*question))
-    assert clashes and audit.admitted
+    assert audit.under_bans
 
 
 @pytest.mark.filterwarnings("ignore:.*runs slowly")
