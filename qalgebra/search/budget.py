@@ -18,6 +18,8 @@ GIGABYTE = 1e9
 MOST_BY_DEFAULT = 8 * GIGABYTE
 WORTH_COUNTING = 1 << 16
 SLICE_SECONDS = 0.05
+MOST_TURNS = 1 << 15
+"""A kernel that returns early for room seems fast, and turns may grow dearer as it goes."""
 
 
 class Exhausted(LimitError):
@@ -121,7 +123,7 @@ class Budget:
             yield turns
             spent = self._clock() - began
             turns = max(16, int(turns * min(8.0, SLICE_SECONDS / max(spent, 1e-6))))
-            turns = min(turns, 1 << 20)
+            turns = min(turns, MOST_TURNS)
             self.check(timed=timed)
 
     def reserve(self, size: float) -> None:
