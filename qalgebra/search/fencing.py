@@ -36,6 +36,13 @@ DEAR_SWEEP, TRIAL_SHARE = 50_000, 0.25
 PROBED_SHARE, FIRST_PROBING_LOSS, PROBING_STEP = 0.5, 0.01, 3.0
 WIDEST_FENCE = 0.8
 """The share of all nodes beyond which a fence that fails is not worth narrowing."""
+THREADED_ARCS = 20_000
+"""On a smaller network, threads spend longer waiting for Python than they save."""
+
+
+def _in_turn(work: Callable[[int], None], terminals: Sequence[int]) -> None:
+    for terminal in terminals:
+        work(terminal)
 
 
 def sweep_within_fences(candidates: Candidates, sensitivity: Sensitivity, each: Each) -> bool:
@@ -60,7 +67,9 @@ class _Rounds:
     def __init__(
         self, candidates: Candidates, enclosures: Mapping[int, Enclosure], unit: Shares, each: Each
     ) -> None:
-        self._candidates, self._unit, self._each = candidates, unit, each
+        self._candidates, self._unit = candidates, unit
+        self._arcs = len(candidates.arms[0].sweeper.graph.ways)
+        self._each = each if self._arcs > THREADED_ARCS else _in_turn
         self._open = dict(sorted(enclosures.items(), key=lambda pair: pair[1].scales.length))
         """The arms that are not exact yet, the shortest first."""
         self._loss, self._tilt, self._most_labels = FIRST_LOSS, FIRST_TILT, 0
@@ -85,7 +94,7 @@ class _Rounds:
         self._tighten()
         if self._loss >= SWEEPING_LOSS and cells.mean() <= CROWDED:
             return True
-        arcs = len(self._open) * len(self._candidates.arms[0].sweeper.graph.ways)
+        arcs = len(self._open) * self._arcs
         pairs = np.square(self._cells_per_centre()).sum() if len(self._open) > 1 else 0
         cost = PER_ROUND + PER_CELL * cells.sum() + PER_PAIR * pairs + PER_ARC * arcs
         self._most_labels = int(max(cost, LABELS_STEP * self._most_labels))

@@ -1,11 +1,12 @@
 """The Pareto front of stars, by bounds that tighten until an exact search is cheap.
 
 The plain method (Bugalho et al. 2023) finds all Pareto-optimal paths from each terminal and
-combines them at every centre. On a geometric network those paths are too many. So the sweeps here
-are coarse at first: labels that are close merge into their best, which bounds them all. Real stars
-found on the way rule out centres, and then whole regions of the network, and each round is finer.
-The front is exact because only what a real star beats is dropped, and the last sweeps merge
-nothing. The worst case is exponential, as the front itself may be.
+combines them at every centre. On a geometric network those paths are too many. So they are only
+bounded at first: by fences where the algebras allow it, or else by coarse sweeps, in which labels
+that are close merge into their best. Real stars found on the way rule out centres, and then whole
+regions of the network, and each round is finer. The front is exact because only what a real star
+beats is dropped, and the last sweeps merge nothing. The worst case is exponential, as the front
+itself may be.
 """
 
 from collections.abc import Callable, Sequence

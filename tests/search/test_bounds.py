@@ -6,6 +6,7 @@ import qalgebra as qa
 from qalgebra.registry.catalogue import catalogue
 from qalgebra.routing.question import Question
 from qalgebra.routing.route import answer
+from qalgebra.search import fencing
 from qalgebra.search.budget import Budget, Effort
 from tests.benchmarks.networks import network
 from tests.search import strangers
@@ -37,6 +38,12 @@ def test_bounds_change_no_front(kind, schedule):
         assert_same_points(points_of(bounded, names), points_of(plain, names))
 
 
+@pytest.fixture(params=["fences", "merged labels"])
+def either_bound(request, monkeypatch):
+    if request.param != "fences":
+        monkeypatch.setattr(fencing, "coordinates_of", lambda _: None)
+
+
 def worst_factor(front, exact):
     return max(
         min(max(wanted / had for had, wanted in zip(point, goal, strict=True)) for point in front)
@@ -46,7 +53,7 @@ def worst_factor(front, exact):
 
 @pytest.mark.parametrize("name", ["rgg-120-1", "rgg-120-2", "rgg-250-1"])
 @pytest.mark.parametrize("count", [2, 3])
-def test_epsilon_matches_every_exact_point(name, count):
+def test_epsilon_matches_every_exact_point(either_bound, name, count):
     question = loaded(name, count)
     exact = points_of(qa.route(*question))
     for epsilon in (0.001, 0.02, 0.3):
@@ -56,7 +63,15 @@ def test_epsilon_matches_every_exact_point(name, count):
     assert len(front) < len(exact) or len(exact) == 1
 
 
-def test_workers_change_nothing():
+def test_epsilon_on_branches_of_dozens_of_links():
+    question = loaded("rgg-5000-1", 3)
+    exact, near = (qa.route(*question, epsilon=epsilon) for epsilon in (0, 0.01))
+    assert exact.exact and max(len(branch.links) for branch in exact[-1].branches) > 40
+    assert len(near) < len(exact) and worst_factor(points_of(near), points_of(exact)) <= 1.01
+
+
+def test_workers_change_nothing(either_bound, monkeypatch):
+    monkeypatch.setattr(fencing, "THREADED_ARCS", 0)
     question = loaded("rgg-250-1", 3)
     assert qa.route(*question, workers=3).to_dict() == qa.route(*question).to_dict()
 
@@ -69,7 +84,7 @@ def ticking_clock(monkeypatch):
 
 
 @pytest.mark.parametrize("epsilon", [0, 0.05])
-def test_a_time_limit_gives_real_plans_within_the_stated_gap(ticking_clock, epsilon):
+def test_a_time_limit_gives_real_plans_within_the_stated_gap(ticking_clock, either_bound, epsilon):
     question = loaded("rgg-250-1", 3)
     exact, gaps = points_of(qa.route(*question)), []
     began = Budget._clock()
