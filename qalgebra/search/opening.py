@@ -66,6 +66,10 @@ class Opening:
         reals = [arm.replayed(trail, places, items) for arm, (trail, items) in pairs]
         candidates.offer(reals, np.full(self._program.parts.keys, FIRST_SHARE))
 
+    def longest_branch(self) -> float:
+        """How many links those paths have on average, for the terminal with the most."""
+        return max(len(trail.nodes) / len(items) - 1 for trail, items in self._paths)
+
     def sensitivity(self) -> Sensitivity:
         """How much each key matters, as the stars of those paths show it."""
         labels = [self._arms[0].sweeper.replay(*paths)[0] for paths in self._paths]

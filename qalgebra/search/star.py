@@ -2,11 +2,11 @@
 
 The plain method (Bugalho et al. 2023) finds all Pareto-optimal paths from each terminal and
 combines them at every centre. On a geometric network those paths are too many. So they are only
-bounded at first: by fences where the algebras allow it, or else by coarse sweeps, in which labels
-that are close merge into their best. Real stars found on the way rule out centres, and then whole
-regions of the network, and each round is finer. The front is exact because only what a real star
-beats is dropped, and the last sweeps merge nothing. The worst case is exponential, as the front
-itself may be.
+bounded at first: by fences if they are long and the algebras allow it, or else by coarse sweeps, in
+which labels that are close merge into their best. Real stars found on the way rule out centres, and
+then whole regions of the network, and each round is finer. The front is exact because only what a
+real star beats is dropped, and the last sweeps merge nothing. The worst case is exponential, as the
+front itself may be.
 """
 
 from collections.abc import Callable, Sequence
@@ -38,6 +38,8 @@ UNGUIDED_STEP, GUIDED_STEP = 2.5, 3.0
 # Each of these scales the round's loss.
 OF_RESTS, OF_GUIDED, OF_OTHERS, OF_REALS = 8.0, 0.3, 0.4, 0.3
 FEW_ARCS = 1024
+LONG_BRANCH = 9
+"""On fewer links, merged labels drift so little that they are faster than fences."""
 FEW_CENTRES = 250
 """From here on it pays to sweep back from each centre, to guide the sweeps from the terminals."""
 VERY_FEW_CENTRES = 20
@@ -128,7 +130,8 @@ class _Search:
             self.budget.stage = "looking for good plans"
             self.budget.check()
             sensitivity = opening.sensitivity()
-            if not sweep_within_fences(candidates, sensitivity, self._each):
+            is_long = opening.longest_branch() >= LONG_BRANCH
+            if not (is_long and sweep_within_fences(candidates, sensitivity, self._each)):
                 scout(candidates, sensitivity.slopes, sensitivity.unit.times(SCOUTING_LOSS))
             self._refine(candidates, sensitivity.unit)
         self._finish(candidates)

@@ -205,7 +205,7 @@ class Sweeper:
             trail = Trail(*np.empty((3, room), INDEX))
             room = ideal.trace_back(self.graph, ideals.best_arcs, ends, trail, items)
             if room <= len(trail.nodes):
-                return trail, items
+                return Trail(*(array[:room] for array in trail)), items
 
     def guide(self, swept: Swept, join: int, region: Region, *, by_seed: bool) -> Guide:
         """`swept` as the guide of a sweep from the other end. `by_seed` keeps its centres apart."""

@@ -6,6 +6,7 @@ from qalgebra.search import star
 @pytest.fixture
 def in_rounds(monkeypatch):
     monkeypatch.setattr(star._Search, "_try_at_once", lambda *_: None)
+    monkeypatch.setattr(star, "LONG_BRANCH", 0)
 
 
 @pytest.fixture(params=["at once", "fences", "guided rounds", "unguided rounds"])

@@ -1,12 +1,14 @@
 """Networks too large to enumerate, against the plain algorithm with no bounds."""
 
+import math
+
 import pytest
 
 import qalgebra as qa
 from qalgebra.registry.catalogue import catalogue
 from qalgebra.routing.question import Question
 from qalgebra.routing.route import answer
-from qalgebra.search import fencing
+from qalgebra.search import fencing, star
 from qalgebra.search.budget import Budget, Effort
 from tests.benchmarks.networks import network
 from tests.search import strangers
@@ -40,8 +42,7 @@ def test_bounds_change_no_front(kind, schedule):
 
 @pytest.fixture(params=["fences", "merged labels"])
 def either_bound(request, monkeypatch):
-    if request.param != "fences":
-        monkeypatch.setattr(fencing, "coordinates_of", lambda _: None)
+    monkeypatch.setattr(star, "LONG_BRANCH", 0 if request.param == "fences" else math.inf)
 
 
 def worst_factor(front, exact):
