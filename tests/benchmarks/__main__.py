@@ -17,7 +17,8 @@ TARGETS = [
     (Job("rgg-250-1", 3), 2000, 300),
     (Job("rgg-1000-1", 3), 7000, 1000),
     (Job("rgg-250-1", 6), 70_000, 7000),
-    (Job("rgg-5000-1", 3, 0.01, 60), 5000, None),
+    (Job("rgg-5000-1", 3, 0.01), 5000, None),
+    (Job("rgg-5000-1", 3), None, 5000),
 ]
 DEMO = "route topohub:topozoo/Surfnet --hardware fibre -t Delft -t Nijmegen -t Zwolle"
 
@@ -41,7 +42,7 @@ def searches(with_baseline=True):
             f"{unit * 1e3:.3g}",
             f"{seconds:.3g}",
             f"**{seconds / unit:,.0f}**",
-            f"{target:,}{' (missed)' * (seconds / unit > target)}",
+            f"{target:,}{' (missed)' * (seconds / unit > target)}" if target else "",
             f"{aim:,}" if aim else "",
             f"{megabytes:.0f}",
             f"{plain / unit:,.0f}" if plain else slow,

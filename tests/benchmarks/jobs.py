@@ -20,7 +20,8 @@ from tests.benchmarks.networks import network_file
 
 EXPECTED = Path(__file__).parents[1] / "data" / "bench" / "expected.jsonl"
 PATH_COUNTS = {"er-5000-1": 38_573, "er-100000-1": 1_076_798, "rgg-250-1": 87_931}
-WARM_UP = "rgg-100-1"
+WARM_UPS = ["rgg-100-1", "rgg-500-1"]
+"""Short branches and long ones, which a star search bounds with different kernels."""
 BASELINE_SECONDS = 20
 REPEAT_SECONDS = 10
 MOST_REPEATS = 9
@@ -31,7 +32,6 @@ class Job(NamedTuple):
     terminals: int = 0
     """0 for all paths from the first terminal."""
     epsilon: float = 0.0
-    time_limit: float | None = None
 
     def __str__(self):
         what = f"star, T = {self.terminals}" if self.terminals else "all paths"
@@ -43,9 +43,14 @@ class Job(NamedTuple):
         if not self.terminals:
             metrics = ["chance", "trip", "werner", "fading"] if outside else None
             return qa.paths(network, terminals[0], metric=metrics, **options)
-        limits = {"epsilon": self.epsilon, "time_limit": self.time_limit}
         scheme = "hub" if outside else "star"
-        return qa.route(network, terminals[: self.terminals], scheme=scheme, **limits, **options)
+        return qa.route(
+            network, terminals[: self.terminals], scheme=scheme, epsilon=self.epsilon, **options
+        )
+
+    def warm_up(self):
+        for name in WARM_UPS if self.terminals else WARM_UPS[:1]:
+            self.run(qa.load(network_file(name)))
 
     def check(self, points):
         """Stop on an answer that differs from the stored one. Say what was found."""
@@ -99,7 +104,7 @@ def _fresh_run(job, outside=False):
 
 def timed(job):
     """The median in D of up to nine calls, each on a freshly loaded network and with its own D."""
-    job.run(qa.load(network_file(WARM_UP)))
+    job.warm_up()
     began, runs = time.perf_counter(), []
     while not runs or (len(runs) < MOST_REPEATS and time.perf_counter() - began < REPEAT_SECONDS):
         result = network = None
@@ -108,8 +113,7 @@ def timed(job):
     megabytes = peak_megabytes()
     found = [list(plan.values.values()) for plan in result] if job.terminals else result
     remark = job.check(found)
-    if job.terminals and result.gap != job.epsilon:
-        remark += f"; stopped at the time limit, gap {result.gap:.3g}"
+    assert result.gap == job.epsilon if job.terminals else result.exact, job
     runs.sort(key=lambda run: run[0] / run[1])
     return Timing(*runs[len(runs) // 2], megabytes, remark)
 
@@ -144,7 +148,7 @@ def baseline_seconds(job):
 
 def load_and_route(job):
     """The seconds to load and to search, and the megabytes that they add to a warm process."""
-    job.run(qa.load(network_file(WARM_UP)))
+    job.warm_up()
     warm = peak_megabytes()
     loading, network = seconds_of(lambda: qa.load(network_file(job.network)))
     searching, front = seconds_of(lambda: job.run(network))
