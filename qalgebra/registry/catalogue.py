@@ -14,7 +14,7 @@ from qalgebra.algebra.interfaces import Component
 from qalgebra.errors import PluginError, QalgebraError, unknown_name, warn
 from qalgebra.registry import hooks
 from qalgebra.registry.declarations import faults_of
-from qalgebra.registry.discovery import as_plugin, import_file, read_plugin_file
+from qalgebra.registry.discovery import import_file, offered_by, read_plugin_file
 
 C = TypeVar("C", bound=Component)
 
@@ -62,16 +62,9 @@ class Catalogue:
         return entry.plugin if entry else type(component).__module__
 
     def add(self, plugin: str, load: Callable[[], Any]) -> None:
-        """Register one plugin, noting its problems instead of raising them.
-
-        Each has a manager of its own, because pluggy leaves a bad plugin half registered.
-        """
+        """Register one plugin, noting its problems instead of raising them."""
         try:
-            manager = pluggy.PluginManager(hooks.PROJECT)
-            manager.add_hookspecs(hooks)
-            manager.register(as_plugin(load()), plugin)
-            manager.check_pending()
-            offered = [item for items in manager.hook.qalgebra_register() for item in items]
+            offered = offered_by(load(), plugin)
         except pluggy.PluginValidationError as error:
             cause = " ".join(str(error).split())
             self._note(plugin, f"bad hook ({cause}). The one hook is qalgebra_register().")

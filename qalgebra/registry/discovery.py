@@ -1,47 +1,44 @@
-"""Turning whatever names a plugin into an object that implements the hook."""
+"""Turning whatever names a plugin into the components that it offers."""
 
 import hashlib
 import os
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import pluggy
+
 from qalgebra.algebra.interfaces import Component
 from qalgebra.errors import InputError
-from qalgebra.registry.hooks import PROJECT, hookimpl
-
-
-class _Listed:
-    """Implements the hook for components that came without one."""
-
-    def __init__(self, components: Iterable[Any]) -> None:
-        self._components = list(components)
-
-    @hookimpl
-    def qalgebra_register(self) -> list[Any]:
-        return self._components
+from qalgebra.registry import hooks
 
 
 def _is_component_class(thing: object) -> bool:
     return isinstance(thing, type) and issubclass(thing, Component)
 
 
-def as_plugin(thing: Any) -> object:
-    """A module, a class with hooks or a lone component, as something that pluggy can register."""
+def _from_hook(plugin: object, name: str) -> list[Any]:
+    """Each plugin has a manager of its own, because pluggy leaves a bad one half registered."""
+    manager = pluggy.PluginManager(hooks.PROJECT)
+    manager.add_hookspecs(hooks)
+    manager.register(plugin, name)
+    manager.check_pending()
+    return [item for items in manager.hook.qalgebra_register() for item in items]
+
+
+def offered_by(thing: Any, name: str) -> list[Any]:
+    """What a module, a class with hooks or a lone component offers. `name` is for errors."""
     if isinstance(thing, Component) or _is_component_class(thing):
-        return _Listed([thing])
-    if isinstance(thing, type):
-        return thing()
+        return [thing]
     if not isinstance(thing, ModuleType):
-        return thing
+        return _from_hook(thing() if isinstance(thing, type) else thing, name)
     members = list(vars(thing).values())
     if "qalgebra_register" in vars(thing) or any(
-        callable(member) and f"{PROJECT}_impl" in getattr(member, "__dict__", ())
+        callable(member) and f"{hooks.PROJECT}_impl" in getattr(member, "__dict__", ())
         for member in members
     ):
-        return thing
+        return _from_hook(thing, name)
     own = [
         member
         for member in dict.fromkeys(filter(_is_component_class, members))
@@ -49,7 +46,7 @@ def as_plugin(thing: Any) -> object:
     ]
     # A class with no name of its own is a base if others build on it, and a mistake otherwise.
     bases = {base for member in own for base in member.__mro__[1:]}
-    return _Listed(member for member in own if "name" in vars(member) or member not in bases)
+    return [member for member in own if "name" in vars(member) or member not in bases]
 
 
 def read_plugin_file(path: str | os.PathLike[str]) -> bytes:
