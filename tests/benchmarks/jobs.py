@@ -25,6 +25,7 @@ WARM_UPS = ["rgg-100-1", "rgg-500-1"]
 BASELINE_SECONDS = 20
 REPEAT_SECONDS = 10
 MOST_REPEATS = 9
+PAIRS = 45
 
 
 class Job(NamedTuple):
@@ -119,12 +120,10 @@ def timed(job):
 
 
 def outside_ratio(job):
-    """The time under the outside plugin over the built-in time: the best of 15 each, in turns."""
-    best = {False: np.inf, True: np.inf}
-    for _ in range(15):
-        for outside in best:
-            best[outside] = min(best[outside], _fresh_run(job, outside)[0])
-    return best[True] / best[False]
+    """The time under the outside plugin over the built-in time: the median of calls in pairs."""
+    job.warm_up()
+    pairs = ([_fresh_run(job, outside)[0] for outside in (True, False)] for _ in range(PAIRS))
+    return np.median([theirs / ours for theirs, ours in pairs])
 
 
 def baseline_seconds(job):
