@@ -1,9 +1,13 @@
 """What the checker tells the search about one algebra. The search assumes nothing else."""
 
+import math
 from collections.abc import Mapping
 from typing import Literal
 
 import attrs
+
+IDENTITIES = {"add": 0.0, "mul": 1.0, "min": math.inf, "max": -math.inf}
+"""The operations by which a path algebra may be `separable`."""
 
 
 @attrs.frozen
@@ -35,7 +39,7 @@ class Certificate:
     separable: tuple[str, ...] | None = None
     """Of a path algebra, proved: for each part, the one of "add", "mul", "min" and "max" such that
     a step that is not the first gives `part op c`, where c depends on the step alone, not on its
-    origin, and is what the step makes of the operation's identity (0, 1, inf, -inf).
+    origin, and is what the step makes of the operation's identity.
     """
     commutes: bool = False
     """Of a tree algebra, proved: branches give the same signature in any order, and `order`, if

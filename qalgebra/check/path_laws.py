@@ -1,13 +1,12 @@
 """Checking a path algebra, and repairing one whose weight is not isotone."""
 
 import itertools
-import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.check import path_scenes as scenes
-from qalgebra.check.certificate import Order
+from qalgebra.check.certificate import IDENTITIES, Order
 from qalgebra.check.domain import (
     Domain,
     Reached,
@@ -29,7 +28,6 @@ from qalgebra.expression.nodes import TRUE, const, variables
 _SHORT, _LONG = (0, 1, 2, 3), range(4, 17)
 _SHORT_PAIRS = ((1, 1), (1, 2), (2, 1), (2, 2))
 _LONG_PAIRS = ((3, 1), (1, 3), (3, 4), (6, 1), (1, 6), (6, 5), (16, 1))
-_IDENTITIES = {"add": 0.0, "mul": 1.0, "min": math.inf, "max": -math.inf}
 _REPAIRS_TRIED = 4
 
 
@@ -149,7 +147,7 @@ class PathCheck:
             read = set(variables([part])) - {f"sig.{index}"}
             if any(name.startswith(("sig.", "origin.")) for name in read):
                 return None
-            likeliest = sorted(_IDENTITIES, key=lambda op: op != part.op)
+            likeliest = sorted(IDENTITIES, key=lambda op: op != part.op)
             found.append(next((op for op in likeliest if self._steps_by(index, op)), ""))
         # The search leaves a negative product as it is while other parts move on.
         ranges = zip(found, self._domain.ranges, strict=True)
@@ -160,7 +158,7 @@ class PathCheck:
     def _steps_by(self, index: int, op: str) -> bool:
         scene = PathScene(self.methods, self._domain)
         path = scene.path("A", 1)
-        identity = (const(_IDENTITIES[op]),) * len(path)
+        identity = (const(IDENTITIES[op]),) * len(path)
         longer, alone = scene.onward("", path)[index], scene.onward("", identity)[index]
         scene.demand(same([longer], [node(op, path[index], alone)]))
         return self.judge.prover.proves([scene])

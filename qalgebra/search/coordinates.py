@@ -15,7 +15,7 @@ from qalgebra.check.ridges import Polynomial, ridge
 from qalgebra.expression.methods import STEP_NODES, Field, TreeMethods
 from qalgebra.expression.native import Routine, compile_routines
 from qalgebra.expression.nodes import TRUE, Expr, apply, const, substitute, var, variables
-from qalgebra.search.formulas import PathFormulas, meets_floor
+from qalgebra.search.formulas import PathFormulas
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.layout import as_key, padded, row_names, row_of
 from qalgebra.search.program import REMEMBERED
@@ -148,23 +148,19 @@ class Coordinates:
 
         keys = [key_at(index, var(self._names[index])) for index in range(self.keys)]
         keys[pivot] = self._label[pivot]
-        usable = paths.possible(paths.layout.unpack(keys))
+        is_possible = paths.possible(paths.layout.unpack(keys))
         spot = map(Axis.coordinate, self._axes, keys)
         terms = substitute(self._terms, dict(zip(self._names, spot, strict=False)))
         keys[pivot] = key_at(
             pivot, _less(apply("sub", level, _total(terms)), _size([level, *terms]))
         )
-        signatures = paths.layout.unpack(keys)
-        if floor := paths.goal.branch_floor:
-            value = paths.value(floor.measure, signatures, TRUE)
-            usable = apply("and", usable, meets_floor(floor, value))
-        branch = [self._in_range(f, paths.value(f, signatures, TRUE)) for f in paths.fields]
-        return Routine((self._names, self._label_names), padded(branch), usable)
+        branch, usable = paths.branch(paths.layout.unpack(keys), is_possible)
+        in_range = list(map(self._in_range, paths.fields, branch))
+        return Routine((self._names, self._label_names), padded(in_range), usable)
 
-    def _in_range(self, field: Field, value: Expr) -> Expr:
-        """The value as a key that its readers' laws cover, even if no path is near the corner."""
+    def _in_range(self, field: Field, key: Expr) -> Expr:
+        """A key that the laws of the field's readers cover, even if no path is near the corner."""
         direction = field.directions[0]
-        key = as_key(value, direction)
         trees = (m for m in self._paths.goal.measures if isinstance(m, TreeMethods))
         for allowed in [
             t.algebra.branch[n] for t in trees for n, f in t.fields.items() if f is field

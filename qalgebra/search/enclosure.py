@@ -103,8 +103,8 @@ class Enclosure:
         )
 
     def _room(self, size: int) -> Cells:
-        shapes = [((size, self._coordinates.width), np.float64), (size, INDEX)]
-        return Cells(*(self._budget.empty(*shape) for shape in shapes for _ in range(2)))
+        lows, highs = (self._budget.empty((size, self._coordinates.width)) for _ in range(2))
+        return Cells(lows, highs, self._budget.empty(size, INDEX), self._budget.empty(size, INDEX))
 
     def split(self, loss: float) -> None:
         """Make the cells so small that each side loses about `loss`."""

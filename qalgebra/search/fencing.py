@@ -4,7 +4,7 @@ Merged labels lose a little on every link. A plane does not, however long the pa
 what makes large geometric networks tractable. It needs algebras that have `Coordinates`.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -17,8 +17,7 @@ from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import Fence
 from qalgebra.search.resolution import Sensitivity, Shares
 from qalgebra.search.sweeps import TooManyLabels
-
-Each = Callable[[Callable[[int], None], Sequence[int]], None]
+from qalgebra.search.threads import in_threads
 
 # These steer the work, never the result. A loss is a share of the front's spread.
 FIRST_LOSS, LEAST_LOSS, LOSS_STEP, MOST_ROUNDS = 0.15, 0.001, 2.5, 12
@@ -40,12 +39,7 @@ THREADED_ARCS = 20_000
 """On a smaller network, threads spend longer waiting for Python than they save."""
 
 
-def _in_turn(work: Callable[[int], None], terminals: Sequence[int]) -> None:
-    for terminal in terminals:
-        work(terminal)
-
-
-def sweep_within_fences(candidates: Candidates, sensitivity: Sensitivity, each: Each) -> bool:
+def sweep_within_fences(candidates: Candidates, sensitivity: Sensitivity, workers: int) -> bool:
     """Make as many arms exact as this can. False if it cannot be used at all."""
     if (coordinates := coordinates_of(candidates.program.formulas)) is None:
         return False
@@ -59,17 +53,21 @@ def sweep_within_fences(candidates: Candidates, sensitivity: Sensitivity, each: 
         }
     except NotAdditive:
         return False
-    _Rounds(candidates, enclosures, sensitivity.unit, each).run()
+    _Rounds(candidates, enclosures, sensitivity.unit, workers).run()
     return True
 
 
 class _Rounds:
     def __init__(
-        self, candidates: Candidates, enclosures: Mapping[int, Enclosure], unit: Shares, each: Each
+        self,
+        candidates: Candidates,
+        enclosures: Mapping[int, Enclosure],
+        unit: Shares,
+        workers: int,
     ) -> None:
         self._candidates, self._unit = candidates, unit
         self._arcs = len(candidates.arms[0].sweeper.graph.ways)
-        self._each = each if self._arcs > THREADED_ARCS else _in_turn
+        self._workers = workers if self._arcs > THREADED_ARCS else 1
         self._open = dict(sorted(enclosures.items(), key=lambda pair: pair[1].scales.length))
         """The arms that are not exact yet, the shortest first."""
         self._loss, self._tilt, self._most_labels = FIRST_LOSS, FIRST_TILT, 0
@@ -85,9 +83,9 @@ class _Rounds:
     def _round(self) -> bool:
         """Whether another is worth trying."""
         self._candidates.begin_round()
-        self._each(lambda t: self._open[t].add_planes(self._tilt), list(self._open))
+        self._each(lambda t: self._open[t].add_planes(self._tilt))
         self._offer({})
-        self._each(lambda t: self._open[t].split(self._loss), list(self._open))
+        self._each(lambda t: self._open[t].split(self._loss))
         if any(enclosure.is_overfull for enclosure in self._open.values()):
             return False
         cells = self._cells_per_centre()
@@ -99,6 +97,9 @@ class _Rounds:
         cost = PER_ROUND + PER_CELL * cells.sum() + PER_PAIR * pairs + PER_ARC * arcs
         self._most_labels = int(max(cost, LABELS_STEP * self._most_labels))
         return self._sweep()
+
+    def _each(self, work: Callable[[int], None]) -> None:
+        in_threads(work, list(self._open), self._workers, self._candidates.budget)
 
     def _cells_per_centre(self) -> Array:
         bags = (enclosure.arm.branches for enclosure in self._open.values())

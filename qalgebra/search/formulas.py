@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 
 from qalgebra.algebra.ranges import Range
-from qalgebra.check.certificate import Order
+from qalgebra.check.certificate import IDENTITIES, Order
 from qalgebra.expression.methods import (
     STEP_NODES,
     ContractionMethods,
@@ -19,7 +19,6 @@ from qalgebra.expression.nodes import TRUE, Expr, all_of, apply, const, var, var
 from qalgebra.search.goal import Floor, Goal
 from qalgebra.search.layout import Layout, Member, Signature, as_key, padded, row_names, row_of
 
-IDENTITIES = {"add": 0.0, "mul": 1.0, "min": math.inf, "max": -math.inf}
 ROUNDING = 2.0**-46
 """The share by which the steps of a path, taken in another order, may change its value."""
 
@@ -163,11 +162,11 @@ class PathFormulas:
                 signatures[path.name] = tuple(parts)
         inputs = (self._label_names, row_names("rest", self.layout.width))
         # The laws say nothing of an impossible path's weight, so it must not be contracted.
-        branch = self._branch(signatures, self.possible(signatures))
+        branch = self.branch(signatures, self.possible(signatures))
         return Routine(inputs[::-1] if backward else inputs, *branch)
 
     def contract(self) -> Routine:
-        return Routine((self._label_names,), *self._branch(self.layout.unpack(self._label)))
+        return Routine((self._label_names,), *self.branch(self.layout.unpack(self._label)))
 
     def weights(self) -> Routine:
         """Every part of every path algebra's weight, as keys."""
@@ -188,7 +187,7 @@ class PathFormulas:
             return field.contract.apply(weights, when)[0]
         return self._weight(field, signatures)[0]
 
-    def _branch(
+    def branch(
         self, signatures: Mapping[str, Signature], when: Expr = TRUE
     ) -> tuple[tuple[Expr, ...], Expr]:
         keys = [as_key(self.value(f, signatures, when), f.directions[0]) for f in self.fields]

@@ -11,7 +11,7 @@ from qalgebra.search.kernels import planes
 from qalgebra.search.kernels.heap import Heap
 from qalgebra.search.kernels.jit import Array
 from qalgebra.search.kernels.records import NONE, Fence, Trail
-from qalgebra.search.sweeps import INDEX, NO_INDICES, NO_SHARES, order_by_group, run_all, run_each
+from qalgebra.search.sweeps import INDEX, NO_INDICES, NO_SHARES, order_by_group, run_all
 
 ARCS_AT_ONCE = 1 << 20
 TINY, LARGEST = 1e-300, 1e100
@@ -22,7 +22,10 @@ class NotAdditive(Exception):
 
 
 class Hull:
-    """Its arrays have a row for each of `centres`, and in that an entry for each plane."""
+    """Its arrays have a row for each of `centres`, and in that an entry for each plane.
+
+    The arm's sweep must be its ideals.
+    """
 
     def __init__(self, arm: Arm, coordinates: Coordinates, centres: Array) -> None:
         self._arm, self._coordinates, self.centres = arm, coordinates, centres
@@ -40,7 +43,7 @@ class Hull:
         """The coordinates of a path that has that sum."""
         self.horizons = np.zeros((len(centres), width))
         """For each centre and coordinate, the most that any of those paths has."""
-        self._reals: Bag | None = None
+        self._reals = Bag(np.zeros((0, arm.program.branch_width)), NO_INDICES, NO_INDICES)
         self._trail = Trail(*np.array([[arm.walk.origin], [NONE], [NONE]], INDEX))
         heap = Heap(*(budget.empty(len(self._costs) + size, kind) for kind in (float, INDEX)))
         parents, arcs, order = budget.empty((3, size), INDEX)
@@ -48,11 +51,8 @@ class Hull:
         self._search = planes.Search(sums, parents, arcs, order, heap, limits)
         spots, labels = budget.zeros((2, size, width))
         self._at = planes.Walked(np.full(size, NONE, INDEX), spots, labels, np.ones(size, np.bool_))
-        origin = slice(arm.walk.origin, arm.walk.origin + 1)
-        self._at.labels[origin] = run_each(
-            arm.walk.start, width, self._at.usable[origin], self._graph.node_rows[origin]
-        )
-        start = run_all(coordinates.locate, width, self._at.labels[origin])
+        labels[arm.walk.origin] = arm.swept.rows[arm.walk.origin]
+        start = run_all(coordinates.locate, width, labels[[arm.walk.origin]])
         if not ((start >= 0).all() and self.ceiling < LARGEST**2):
             raise NotAdditive
 
@@ -68,7 +68,7 @@ class Hull:
     def keep(self, alive: Array) -> None:
         self.centres, self.horizons = self.centres[alive], self.horizons[alive]
         self.heights, self.spots = self.heights[alive], self.spots[alive]
-        self._reals = self._reals and self._reals.within(alive)
+        self._reals = self._reals.within(alive)
 
     def _batches(self, chosen: Array) -> list[Array]:
         step = max(ARCS_AT_ONCE // len(self._search.heap.items), 1)
@@ -104,15 +104,13 @@ class Hull:
     def _remember(self, found: planes.Touches) -> None:
         real = found.items != NONE
         places = np.nonzero(real)[0].astype(INDEX)
-        bag = self._arm.contracted(found.labels[real], places, found.items[real])
-        if self._reals:
-            bag = Bag.joined([self._reals, bag])
-            bag = bag.where(order_by_group(bag.centres, len(self.centres))[0])
+        new = self._arm.contracted(found.labels[real], places, found.items[real])
+        bag = Bag.joined([self._reals, new])
+        bag = bag.where(order_by_group(bag.centres, len(self.centres))[0])
         self._reals = bag.thinned(np.full(self._arm.program.fields, BLUR), budget=self._budget)
 
     def real(self, shares: Array) -> Real:
         """The branches of the paths that touch a plane, less those within `shares` of another."""
-        assert self._reals is not None
         return Real(self._reals.thinned(shares, budget=self._budget), self._trail)
 
     def fence(self, tops: Array) -> Fence:

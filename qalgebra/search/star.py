@@ -131,7 +131,7 @@ class _Search:
             self.budget.check()
             sensitivity = opening.sensitivity()
             is_long = opening.longest_branch() >= LONG_BRANCH
-            if not (is_long and sweep_within_fences(candidates, sensitivity, self._each)):
+            if not (is_long and sweep_within_fences(candidates, sensitivity, self.workers)):
                 scout(candidates, sensitivity.slopes, sensitivity.unit.times(SCOUTING_LOSS))
             self._refine(candidates, sensitivity.unit)
         self._finish(candidates)
