@@ -1,8 +1,49 @@
-"""Messages are written with the command line's flags. A Python caller reads keywords instead."""
+"""How a message names an option: as a flag, a keyword or a study's key, to suit its reader."""
 
+import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
+
+Spelling = Callable[[str, Any], str]
+
+
+def flag(name: str, value: Any = None) -> str:
+    """As on the command line. A result's own text uses this, so that it equals its JSON."""
+    spelt = f"--{name.replace('_', '-')}"
+    if isinstance(value, Mapping):
+        value = ",".join(f"{key}={item}" for key, item in value.items())
+    return spelt if value is None or value is True else f"{spelt} {value}"
+
+
+def keyword(name: str, value: Any = None) -> str:
+    if value is None:
+        return f"{name}="
+    is_placeholder = isinstance(value, str) and value.isalpha() and value.isupper()
+    return f"{name}={value if value is True or is_placeholder else json.dumps(value)}"
+
+
+_spelling: Spelling = keyword
+
+
+def option(name: str, value: Any = None) -> str:
+    """The option with that keyword, as whoever is calling would write it.
+
+    `value` is True for a switch, and a word in capitals stands for a value of the user's choice.
+    """
+    return _spelling(name, value)
+
+
+@contextmanager
+def spelt_as(spelling: Spelling) -> Iterator[None]:
+    global _spelling
+    before, _spelling = _spelling, spelling
+    try:
+        yield
+    finally:
+        _spelling = before
+
 
 _NAME = r"[a-z]+(?:-[a-z]+)*"
 # What stands in quotes or backticks is the user's own text, or a whole command.
@@ -31,25 +72,17 @@ _PROSE = {
 }
 _PROSE |= {"names", "needs", "of", "or", "takes", "that", "to", "with", "would"}
 
-_on_command_line = False
 
-
-@contextmanager
-def on_command_line() -> Iterator[None]:
-    global _on_command_line
-    before, _on_command_line = _on_command_line, True
-    try:
-        yield
-    finally:
-        _on_command_line = before
+def on_command_line() -> Any:
+    return spelt_as(flag)
 
 
 def is_on_command_line() -> bool:
-    return _on_command_line
+    return _spelling is flag
 
 
 def for_caller(message: str) -> str:
-    return message if _on_command_line else re.sub(_MENTION, _as_keyword, message)
+    return message if is_on_command_line() else re.sub(_MENTION, _as_keyword, message)
 
 
 def _as_keyword(mention: re.Match[str]) -> str:
