@@ -1,0 +1,47 @@
+# The whole public API. To add a name, add its line here and its entry in docs/python.md.
+from .algebra.components import LinkVariants as LinkVariants
+from .algebra.components import Scheme as Scheme
+from .algebra.components import State as State
+from .algebra.interfaces import Contraction as Contraction
+from .algebra.interfaces import PathAlgebra as PathAlgebra
+from .algebra.interfaces import SteinerAlgebra as SteinerAlgebra
+from .algebra.interfaces import TreeAlgebra as TreeAlgebra
+from .algebra.protocols import ProtocolScheme as ProtocolScheme
+from .algebra.protocols import Task as Task
+from .algebra.ranges import Range as Range
+from .algebra.segments import SegmentAlgebra as SegmentAlgebra
+from .algebra.values import Step as Step
+from .algebra.values import Values as Values
+from .check.api import assert_lawful as assert_lawful
+from .check.api import validate as validate
+from .check.report import Report as Report
+from .errors import InputError as InputError
+from .errors import LawError as LawError
+from .errors import LimitError as LimitError
+from .errors import PluginError as PluginError
+from .errors import QalgebraError as QalgebraError
+from .errors import QalgebraWarning as QalgebraWarning
+from .network.generators import generate as generate
+from .network.graph import Network as Network
+from .network.io.base import Format as Format
+from .network.loading import load as load
+from .plans import Branch as Branch
+from .plans import Plan as Plan
+from .plots.figure.api import plot_front as plot_front
+from .plots.figure.api import plot_plan as plot_plan
+from .plots.figure.api import plot_protocol as plot_protocol
+from .registry.hooks import hookimpl as hookimpl
+from .results import Comparison as Comparison
+from .results import Front as Front
+from .results import Path as Path
+from .results import Paths as Paths
+from .results import Standing as Standing
+from .results.threshold import Threshold as Threshold
+from .routing.api.compare import compare as compare
+from .routing.api.paths import paths as paths
+from .routing.api.route import route as route
+from .routing.api.score import score as score
+from .routing.api.threshold import threshold as threshold
+from .search.kernels.jit import kernel as kernel
+
+__version__: str
