@@ -45,3 +45,7 @@ from .routing.api.threshold import threshold as threshold
 from .search.kernels.jit import kernel as kernel
 
 __version__: str
+from .steps import Asap as Asap
+from .steps import Join as Join
+from .steps import Purify as Purify
+from .steps import Span as Span

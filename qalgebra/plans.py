@@ -9,6 +9,8 @@ from typing import Any
 
 import attrs
 
+from qalgebra.steps import Protocol, parse
+
 SAME_POINT = 1e-12
 """Values this close, relatively, count as equal."""
 
@@ -136,6 +138,11 @@ class Plan:
     protocol: Mapping[str, Any] | None = attrs.field(default=None, kw_only=True)
     errors: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
     memories: Mapping[Hashable, int] = attrs.field(factory=dict, kw_only=True)
+
+    @property
+    def steps(self) -> Protocol | None:
+        """Its `protocol` as a `Span`, `Join`, `Purify` or `Asap`; None if it has none."""
+        return None if self.protocol is None else parse(self.protocol)
 
     @property
     def feasible(self) -> bool:

@@ -7,6 +7,7 @@ import attrs
 
 from qalgebra.algebra.components import Scheme
 from qalgebra.plans import Plan
+from qalgebra.steps import Protocol, parse
 
 if TYPE_CHECKING:
     from qalgebra.network.columns import Flags, Floats
@@ -64,6 +65,11 @@ class Task:
     costs: Callable[[Sequence[int]], tuple[float, ...] | None]
     check: Callable[[float], None]
 
+    def read(self, protocol: Mapping[str, Any]) -> Protocol:
+        """A protocol in the JSON form, as a `Span`, `Join`, `Purify` or `Asap`."""
+        steps: Protocol = parse(protocol)
+        return steps
+
 
 class ProtocolScheme(Scheme):
     """A scheme for values that no algebra can rank, such as those of repeaters with memory.
@@ -75,7 +81,8 @@ class ProtocolScheme(Scheme):
     Attributes
     ----------
     steps
-        The kinds of step that its protocols may have, of "link", "join", "purify" and "asap".
+        The kinds of step that its protocols may have, of "link", "span", "join", "purify",
+        "check" (a purification with a chosen check) and "asap".
     most_terminals
         The most terminals that it serves.
     reads

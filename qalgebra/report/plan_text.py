@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from qalgebra.plans import Branch, Plan
-from qalgebra.report.protocol_text import WAITS, one_line, protocol_lines, steps_of
+from qalgebra.report.protocol_text import WAITS, one_line, outline_of, protocol_lines
 from qalgebra.report.spreadsheet import Sheet
 from qalgebra.report.summary import Summary
 from qalgebra.report.tables import figure, printable
@@ -103,7 +103,7 @@ def _record(plan: Plan) -> dict[str, Any]:
         **{f"{name}_error": error for name, error in plan.errors.items()},
     }
     if plan.protocol:
-        record["protocol"] = one_line(steps_of(plan))
+        record["protocol"] = one_line(outline_of(plan))
     if plan.memories:
         record["memories"] = BETWEEN_BRANCHES.join(f"{n}: {q}" for n, q in plan.memories.items())
     return record

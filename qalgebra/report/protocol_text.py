@@ -1,11 +1,13 @@
 """A repeater protocol in words: its tree of steps, its cut-offs and its memories."""
 
-from collections.abc import Hashable, Iterator, Mapping
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from qalgebra.plans import Plan
 from qalgebra.report.tables import printable
+from qalgebra.steps import Asap, Join, Purify, Span, kind_of
 
 WAITS = {"median-wait": "median wait (s)", "95th-percentile-wait": "95% wait (s)"}
 """Details of a plan, with their headers."""
@@ -13,17 +15,16 @@ MOST_LISTED = 10
 _UNITS = ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
 
 
-class Step(NamedTuple):
+class Outline(NamedTuple):
+    """A step in words, above the parts that it waits for."""
+
     kind: str
-    """One of link, swap, fuse, purify and asap."""
-    nodes: tuple[Hashable, ...] = ()
-    """A link's ends, or the node of a join."""
-    cutoff: float | None = None
-    parts: "tuple[Step, ...]" = ()
-    link: int | None = None
+    """One of link, span, swap, fuse, purify and asap."""
+    text: str
+    parts: "tuple[Outline, ...]" = ()
 
 
-def steps_of(plan: Plan) -> Step:
+def outline_of(plan: Plan, name: Callable[[Any], str] = printable) -> Outline:
     """The last step of the plan's protocol, with the names that its branches give."""
     ends = {
         link: pair
@@ -31,22 +32,28 @@ def steps_of(plan: Plan) -> Step:
         for link, pair in zip(branch.links, pairwise(branch.nodes), strict=True)
     }
     swaps = {node for branch in plan.branches for node in branch.nodes[1:-1]}
-    along = {link: place for place, link in enumerate(ends)}
+    along = {link: place for place, link in enumerate(ends)}.__getitem__
 
-    def first_place(step: Step) -> int:
-        return min(map(first_place, step.parts)) if step.link is None else along[step.link]
-
-    def read(step: Mapping[str, Any]) -> Step:
-        if "link" in step:
-            return Step("link", ends[step["link"]], link=step["link"])
-        given = step["of"] if "of" in step else [{"link": link} for link in step["asap"]]
+    def outline(step: Any) -> Outline:
+        if isinstance(step, Span):
+            links = sorted(step.links, key=along)
+            start, *passed, end = map(name, (ends[links[0]][0], *(ends[x][1] for x in links)))
+            text = f"{kind_of(step)} {', '.join(map(str, links))}: {start} - {end}"
+            return Outline(kind_of(step), text + f", passing {', '.join(passed)}" * bool(passed))
+        parts = step.spans if isinstance(step, Asap) else (step.first, step.second)
         # The parts of a join start together, so they may as well follow the route.
-        parts, cutoff = tuple(sorted(map(read, given), key=first_place)), step.get("cutoff")
-        if "join" in step:
-            return Step("swap" if step["join"] in swaps else "fuse", (step["join"],), cutoff, parts)
-        return Step("asap" if "asap" in step else "purify", (), cutoff, parts)
+        parts = tuple(map(outline, sorted(parts, key=lambda part: min(map(along, part.links)))))
+        kind, action = "asap", "join as soon as possible"
+        if isinstance(step, Join):
+            kind = "swap" if step.node in swaps else "fuse"
+            action = f"{kind} at {name(step.node)}"
+        elif isinstance(step, Purify):
+            kind, action = "purify", "purify the first pair by the second"
+            action += f", checking {step.check.upper()}" if step.check else ""
+        cutoff = "no cut-off" if step.cutoff == math.inf else f"cut-off {duration(step.cutoff)}"
+        return Outline(kind, f"{action}, {cutoff}", parts)
 
-    return read(plan.protocol or {})
+    return outline(plan.steps)
 
 
 def duration(seconds: float) -> str:
@@ -54,26 +61,17 @@ def duration(seconds: float) -> str:
     return f"{seconds / size:.4g} {unit}"
 
 
-def step_text(step: Step) -> str:
-    names = " - ".join(map(printable, step.nodes))
-    if step.kind == "link":
-        return f"link {step.link}: {names}"
-    actions = {"asap": "join as soon as possible", "purify": "purify the first pair by the second"}
-    cutoff = "no cut-off" if step.cutoff is None else f"cut-off {duration(step.cutoff)}"
-    return f"{actions.get(step.kind) or f'{step.kind} at {names}'}, {cutoff}"
-
-
-def tree_lines(step: Step, own: str = "", below: str = "") -> Iterator[str]:
+def tree_lines(step: Outline, own: str = "", below: str = "") -> Iterator[str]:
     """Each step above the parts that it waits for."""
-    yield own + step_text(step)
+    yield own + step.text
     for place, part in enumerate(step.parts, 1):
         fork, trunk = ("└─ ", "   ") if place == len(step.parts) else ("├─ ", "│  ")
         yield from tree_lines(part, below + fork, below + trunk)
 
 
-def one_line(step: Step) -> str:
+def one_line(step: Outline) -> str:
     parts = f" [{' | '.join(map(one_line, step.parts))}]" if step.parts else ""
-    return step_text(step) + parts
+    return step.text + parts
 
 
 def memory_lines(memories: Mapping[Hashable, int]) -> list[str]:
@@ -97,4 +95,4 @@ def wait_lines(plan: Plan) -> list[str]:
 
 
 def protocol_lines(plan: Plan) -> list[str]:
-    return [*tree_lines(steps_of(plan)), *memory_lines(plan.memories)]
+    return [*tree_lines(outline_of(plan)), *memory_lines(plan.memories)]

@@ -11,16 +11,16 @@ from matplotlib.transforms import offset_copy
 from qalgebra.plans import Plan
 from qalgebra.plots.figure.lettering import FAINT, INK, LITERAL, size_in_points
 from qalgebra.plots.subject import COLOURS
-from qalgebra.report.protocol_text import Step, memory_lines, step_text, steps_of, wait_lines
+from qalgebra.report.protocol_text import Outline, memory_lines, outline_of, wait_lines
 from qalgebra.report.tables import shortened
 
 ROW_POINTS = 13.5
 """The height that a row would like."""
 _LONGEST = 60
-_MARKERS = {"link": "_", "swap": "o", "fuse": "D", "purify": "^", "asap": "h"}
+_MARKERS = {"link": "_", "span": "_", "swap": "o", "fuse": "D", "purify": "^", "asap": "h"}
 
 
-def _rows(step: Step, depth: int = 0) -> Iterator[tuple[int, Step]]:
+def _rows(step: Outline, depth: int = 0) -> Iterator[tuple[int, Outline]]:
     yield depth, step
     for part in step.parts:
         yield from _rows(part, depth + 1)
@@ -35,20 +35,17 @@ def _notes(plan: Plan) -> list[str]:
     ]
 
 
-def _lettered(step: Step) -> str:
-    return step_text(step._replace(nodes=tuple(shortened(node, 32) for node in step.nodes)))
-
-
 def row_count(plan: Plan) -> int:
-    return len(list(_rows(steps_of(plan)))) + len(_notes(plan)) + 1
+    return len(list(_rows(outline_of(plan)))) + len(_notes(plan)) + 1
 
 
 def draw_protocol(axes: Axes, plan: Plan) -> None:
-    rows, notes = list(_rows(steps_of(plan))), _notes(plan)
+    outline = outline_of(plan, lambda node: shortened(node, 32))
+    rows, notes = list(_rows(outline)), _notes(plan)
     width, height = size_in_points(axes)
     # Both axes count rows' heights, in which a letter is about 0.35 wide.
     indent = 0.9
-    widest = max(indent * depth + 1.2 + 0.35 * len(_lettered(step)) for depth, step in rows)
+    widest = max(indent * depth + 1.2 + 0.35 * len(step.text) for depth, step in rows)
     widest = max([widest, *(0.35 * len(note) for note in notes)])
     unit = min(ROW_POINTS, height / row_count(plan), width / widest)
     axes.set(xlim=(-0.4, width / unit - 0.4), ylim=(height / unit - 0.6, -0.6))
@@ -61,12 +58,10 @@ def draw_protocol(axes: Axes, plan: Plan) -> None:
         x, last_at[depth] = depth * indent, row
         if depth:
             guides.append([(x - indent, last_at[depth - 1]), (x - indent, row), (x, row)])
-        is_link = step.kind == "link"
+        is_link = not step.parts
         marks = {"mec": COLOURS[0], "mew": 0.2 * unit} if is_link else {"mec": INK, "mfc": "white"}
         axes.plot(x, row, _MARKERS[step.kind], ms=0.42 * unit, clip_on=False, **marks)
-        axes.text(
-            x, row, _lettered(step), color=FAINT if is_link else INK, transform=beside, **style
-        )
+        axes.text(x, row, step.text, color=FAINT if is_link else INK, transform=beside, **style)
     axes.add_collection(LineCollection(guides, color="#98a1ad", lw=0.8, zorder=1), autolim=False)
     for row, note in enumerate(notes, len(rows)):
         axes.text(-0.25, row + 0.6, note, color=INK, **style)

@@ -20,7 +20,7 @@ from qalgebra.plots.subject import (
     shown_values,
 )
 from qalgebra.report.plan_text import branch_text, figures_of, header
-from qalgebra.report.protocol_text import memory_lines, steps_of, tree_lines
+from qalgebra.report.protocol_text import memory_lines, outline_of, tree_lines
 from qalgebra.report.tables import printable
 from qalgebra.results import Front
 from qalgebra.results.exactness import trust
@@ -105,7 +105,7 @@ def _plan(plan: Plan, layout: Layout) -> dict[str, Any]:
             }
             for branch in plan.branches
         ],
-        "protocol": list(tree_lines(steps_of(plan))) if plan.protocol else [],
+        "protocol": list(tree_lines(outline_of(plan))) if plan.protocol else [],
         "memories": memory_lines(plan.memories),
     }
 

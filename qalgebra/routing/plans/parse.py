@@ -12,6 +12,7 @@ from qalgebra.plans import Branch, Plan
 from qalgebra.routing.request import Request
 from qalgebra.search.graph import Route
 from qalgebra.search.result import IndexedBranch, IndexedPlan
+from qalgebra.steps import hashable
 from qalgebra.wording import brief
 
 ShapeCheck = Callable[[Request, IndexedPlan], None]
@@ -53,11 +54,6 @@ def _as_branch(index: int, given: Any) -> Branch:
     return Branch(**lists, terminal=given.get("terminal"), parent=given.get("parent"))
 
 
-def _hashable(name: Any) -> Any:
-    """JSON turns a node that is a tuple into a list."""
-    return tuple(map(_hashable, name)) if isinstance(name, list) else name
-
-
 class PlanReader:
     """Turns a plan's names into numbers, and refuses one that is not of the scheme's shape."""
 
@@ -88,7 +84,7 @@ class PlanReader:
         return repr(self.network.nodes[node])
 
     def _node(self, name: Any) -> int:
-        return self.network.index_of(_hashable(name))
+        return self.network.index_of(hashable(name))
 
     def _branch(self, index: int, branch: Branch, branches: Sequence[Branch]) -> IndexedBranch:
         nodes = tuple(map(self._node, branch.nodes))

@@ -19,12 +19,19 @@ from qalgebra.routing.limits import missed_limits
 from qalgebra.routing.plans.dominance import non_dominated
 from qalgebra.routing.plans.evaluate import scored
 from qalgebra.routing.plans.link_values import LinkValues, link_values
-from qalgebra.routing.plans.protocols import Checked, ProtocolReader, branches_of, protocol_in
+from qalgebra.routing.plans.protocols import (
+    branches_of,
+    memories_of,
+    protocol_in,
+    read_protocol,
+    require_kinds,
+)
 from qalgebra.routing.request import ALWAYS_REPORTED, NotApplicable, Request
 from qalgebra.routing.shapes.base import Outcome, Shape
 from qalgebra.search.arrays import Floats
 from qalgebra.search.budget import Budget, Effort, Exhausted
 from qalgebra.search.problem import Measure, lenient
+from qalgebra.steps import Protocol
 
 NOT_EXACT = "The scheme finds and scores its own plans, so better ones may be missing."
 
@@ -85,7 +92,7 @@ class ProtocolShape(Shape):
         return Outcome(best, stopped, notes=(unused,) if effort.epsilon else ())
 
     def score(self, request: Request, given: Any, effort: Effort) -> Plan:
-        protocol = _read(request, protocol_in(given, request.scheme.name)).protocol
+        protocol = _read(request, protocol_in(given)).to_dict()
         task = _task(request, effort.budget())
         try:
             with blaming_plugin(request.catalogue, request.scheme, "score"):
@@ -115,10 +122,10 @@ def _offered(request: Request, task: Task) -> Iterator[Any]:
         yield from _scheme_of(request).search(task)
 
 
-def _read(request: Request, protocol: Any) -> Checked:
-    scheme = _scheme_of(request)
-    reader = ProtocolReader(request.network, request.terminals, scheme.name, scheme.steps)
-    return reader.read(protocol)
+def _read(request: Request, protocol: Any) -> Protocol:
+    steps = read_protocol(protocol, request.network, request.terminals)
+    require_kinds(steps, request.scheme.name, _scheme_of(request).steps)
+    return steps
 
 
 def _on_tree(request: Request, links: Sequence[int]) -> Plan:
@@ -138,10 +145,13 @@ def _completed(request: Request, plan: Any, method: str) -> Plan:
             f'{title} must give a qa.Plan whose values have a "rate" and a "fidelity".'
         )
     try:
-        protocol, links = _read(request, plan.protocol)
+        steps = _read(request, plan.protocol)
     except InputError as error:
         raise PluginError(f"{title} gave a malformed plan. {error}") from None
-    tree = _on_tree(request, sorted(links))
+    tree = _on_tree(request, sorted(steps.links))
+    names, held = request.network.nodes, memories_of(steps, request.network)
+    held_by_name = {names[node]: count for node, count in held.items()}
+    in_order = (n for branch in tree.branches for n in branch.nodes if n in held_by_name)
     own_limits = (limit for limit in request.limits if limit.name in ALWAYS_REPORTED)
     faults = missed_limits(own_limits, plan.values)
     completed: Plan = attrs.evolve(
@@ -151,7 +161,8 @@ def _completed(request: Request, plan: Any, method: str) -> Plan:
         values={**plan.values, **tree.values},
         details={**plan.details, **tree.details},
         faults=(*plan.faults, *faults, *tree.faults),
-        protocol=protocol,
+        protocol=steps.to_dict(),
+        memories=plan.memories or {name: held_by_name[name] for name in in_order},
     )
     return completed
 

@@ -19,12 +19,13 @@ from qalgebra.routing.limits import missed_limits
 from qalgebra.routing.plans.dominance import non_dominated
 from qalgebra.routing.plans.link_values import link_values
 from qalgebra.routing.plans.path_values import Follower, Numbers
-from qalgebra.routing.plans.protocols import ProtocolReader, branches_of, protocol_in
+from qalgebra.routing.plans.protocols import branches_of, protocol_in, read_protocol, require_kinds
 from qalgebra.routing.request import NotApplicable, Request, has_gate
 from qalgebra.routing.shapes.base import Outcome, Shape
 from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.segments.routines import SegmentProblem
 from qalgebra.search.segments.solve import Joined, Nesting, search_segments
+from qalgebra.steps import Span
 
 OPERATIONS: dict[str, Any] = {
     "add": operator.add,
@@ -88,20 +89,20 @@ class SegmentShape(Shape):
 
     def score(self, request: Request, given: Any, effort: Effort) -> Plan:
         network, name = request.network, request.scheme.name
-        reader = ProtocolReader(network, request.terminals, name, ("link", "join"))
-        protocol, links = reader.read(protocol_in(given, name))
-        route = branches_of(network, request.terminals, links).branches[0].route
+        protocol = read_protocol(protocol_in(given), network, request.terminals)
+        require_kinds(protocol, name, ("link", "join"))
+        route = branches_of(network, request.terminals, protocol.links).branches[0].route
 
-        def nesting(step: Mapping[str, Any]) -> tuple[int, Nesting]:
+        def nesting(step: Any) -> tuple[int, Nesting]:
             """With the place in the path of its first link."""
-            if "link" in step:
-                return route.link_options.index(step["link"]), step["link"]
-            if step["cutoff"] is not None:
+            if isinstance(step, Span):
+                return route.link_options.index(step.links[0]), step.links[0]
+            if step.cutoff < np.inf:
                 raise InputError(
                     f"The scheme {name} has no cut-offs. Write null, or use --scheme repeater."
                 )
-            (place, left), (_, right) = sorted(map(nesting, step["of"]))
-            return place, Joined(left, right, network.index_of(step["join"]))
+            (place, left), (_, right) = sorted(map(nesting, (step.first, step.second)))
+            return place, Joined(left, right, network.index_of(step.node))
 
         with Follower(request.link_options) as follower:
             return _Scorer(request, _algebras(request)[0], follower).plan(nesting(protocol)[1])
