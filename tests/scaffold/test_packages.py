@@ -19,6 +19,11 @@ X,B,0.99,0.5,2,10
 def test_installed_plugins_are_found_proved_and_routed_by(cli, tmp_path):
     assert cli("new-plugin", tmp_path / "Slow Links").code == 0
     (tmp_path / "links.csv").write_text(LINKS)
+    (module,) = (tmp_path / "Slow Links").glob("*.py")
+    module.write_text(f"{module.read_text()}\nimport slow_constants, slow_parts.splices\n")
+    (module.parent / "slow_parts").mkdir()
+    for other in ("slow_constants.py", "slow_parts/splices.py"):
+        (module.parent / other).write_text("LOSS = 1\n")
 
     def python(*arguments):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
@@ -39,7 +44,7 @@ def test_installed_plugins_are_found_proved_and_routed_by(cli, tmp_path):
         (plan["values"]["slow-links"], plan["values"]["fibre-loss"]) for plan in front["solutions"]
     ]
     assert values == [(3, 20.5), (2, 5)]
-    (module,) = (tmp_path / "Slow Links").glob("*.py")
+    assert not (tmp_path / "site" / "tests").exists()
     module.write_text(module.read_text().replace("class Metric(", "class Slowest("))
     assert "2 passed" in python("pytest", "-q", "-Werror::qalgebra.QalgebraWarning", "Slow Links")
 
