@@ -1,17 +1,42 @@
-"""How a message names an option: as a flag, a keyword or a study's key, to suit its reader."""
+"""How an option is declared, and how a message names it: as a flag, a keyword or a study's key."""
 
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple, get_type_hints
 
 Spelling = Callable[[str, Any], str]
+
+_FLAG_FOR_EACH = {"avoid_links": "avoid_link", "terminals": "terminal"}
+
+
+class Takes(NamedTuple):
+    """In `Annotated`, on a record's field: what its flag, and its key in a study, take."""
+
+    kind: Any
+    """bool, int, float, str, Path, list[str], or dict for a number under each name."""
+    metavar: str | None
+    help: str
+
+
+class Option(NamedTuple):
+    name: str
+    takes: Takes
+    default: Any
+
+
+def options_of(record: type) -> list[Option]:
+    defaults = {field.name: field.default for field in getattr(record, "__attrs_attrs__", ())}
+    return [
+        Option(name, hint.__metadata__[0], defaults.get(name))
+        for name, hint in get_type_hints(record, include_extras=True).items()
+    ]
 
 
 def flag(name: str, value: Any = None) -> str:
     """As on the command line. A result's own text uses this, so that it equals its JSON."""
-    spelt = f"--{name.replace('_', '-')}"
+    spelt = f"--{_FLAG_FOR_EACH.get(name, name).replace('_', '-')}"
     if isinstance(value, Mapping):
         value = ",".join(f"{key}={item}" for key, item in value.items())
     return spelt if value is None or value is True else f"{spelt} {value}"

@@ -14,6 +14,7 @@ import typer
 
 import qalgebra
 from qalgebra.cli import commands
+from qalgebra.cli.flags import Command
 from qalgebra.errors import LawError, QalgebraError, QalgebraWarning
 from qalgebra.option_spelling import on_command_line
 
@@ -46,6 +47,9 @@ def _options(
 
 for module in pkgutil.iter_modules(commands.__path__):
     importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+for group in (app, *(inner.typer_instance for inner in app.registered_groups)):
+    for command in group.registered_commands if group else ():
+        command.cls = Command
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

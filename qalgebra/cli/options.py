@@ -1,13 +1,17 @@
 """Arguments that several commands share."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from qalgebra.cli.flags import flags_for
+from qalgebra.cli.routing_options import ROUTING
 from qalgebra.errors import LawError
+from qalgebra.network.options import NetworkOptions
+from qalgebra.option_spelling import options_of
 
 NetworkName = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A file, or a name like topohub:topozoo/Surfnet.")
@@ -23,6 +27,12 @@ Plugins = Annotated[
     typer.Option("--plugin", metavar="FILE.py", help="Load a plugin without installing it."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+Loading = Annotated[NetworkOptions, flags_for(options_of(NetworkOptions))]
+
+
+def routing(only: Collection[str] | None = None, without: Collection[str] = ()) -> Any:
+    """The flags that say what is asked of a plan, and what a search may spend."""
+    return flags_for(ROUTING, only, without)
 
 
 def print_json(document: Any) -> None:

@@ -26,3 +26,18 @@ def test_the_shell_completes_commands_and_flags(cli, monkeypatch, typed, offered
     monkeypatch.setenv("COMP_WORDS", f"qalgebra {typed}")
     monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
     assert cli().out.split() == [offered]
+
+
+@pytest.mark.parametrize("command", [*command_surface()][1:])
+def test_a_flag_that_takes_one_value_is_refused_twice(cli, command):
+    words, flags = command.split()[1:], command_surface()[command]
+    single = [
+        f for f, facts in flags.items() if not facts["repeats"] and facts["default"] != "False"
+    ]
+    for flag in [flag for flag in single if flag.startswith("--")][::5]:
+        refused = cli(*words, flag, "1", f"{flag}=2")
+        assert refused == (2, "", f"error: {flag} takes one value, and is given 2. Keep one.\n")
+
+
+def test_a_switch_may_be_given_twice(cli):
+    assert cli("network", "info", "topohub:topozoo/Surfnet", "--json", "--json").code == 0

@@ -1,16 +1,11 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from qalgebra.cli import options
-from qalgebra.cli.network_options import with_network_options
-from qalgebra.cli.routing_options import RoutingKeywords, with_routing_options
-from qalgebra.network.options import NetworkOptions
 
 
-@with_routing_options(without=("scheme", "objective"))
-@with_network_options
 def compare(
     network: options.NetworkName,
     terminal: options.Terminals,
@@ -18,9 +13,9 @@ def compare(
     repeaters: Annotated[
         bool, typer.Option("--repeaters", help="Include the schemes for repeaters with memory.")
     ] = False,
-    asked: RoutingKeywords,
+    asked: Annotated[Any, options.routing(without=("scheme", "objective"))],
     plugin: options.Plugins = None,
-    loading: NetworkOptions,
+    loading: options.Loading,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the fronts: PNG, SVG, PDF or HTML.")
     ] = None,

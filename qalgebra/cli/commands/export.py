@@ -4,11 +4,8 @@ from typing import Annotated
 import typer
 
 from qalgebra.cli import options
-from qalgebra.cli.network_options import with_network_options
-from qalgebra.network.options import NetworkOptions
 
 
-@with_network_options
 def sequence(
     network: options.NetworkName,
     result: Annotated[
@@ -17,7 +14,7 @@ def sequence(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Gets topology.json and run.py.")],
     plan: Annotated[int, typer.Option(metavar="N", help="Which plan, counting from 1.")] = 1,
     *,
-    loading: NetworkOptions,
+    loading: options.Loading,
     plugin: options.Plugins = None,
 ) -> None:
     """Write a topology and a script that run a Bell plan in SeQUeNCe 1.3."""

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from qalgebra.cli import options
-from qalgebra.cli.network_options import with_network_options
-from qalgebra.network.options import NetworkOptions
 
 if TYPE_CHECKING:
     from qalgebra.network.graph import Network
@@ -23,11 +21,10 @@ Span = Annotated[
 ]
 
 
-@with_network_options
 def info(
     network: options.NetworkName,
     *,
-    loading: NetworkOptions,
+    loading: options.Loading,
     plugin: options.Plugins = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -43,12 +40,11 @@ def info(
         print(as_text(summary))
 
 
-@with_network_options
 def list_nodes(
     network: options.NetworkName,
     text: Annotated[str, typer.Argument(help="List only the names that contain this.")] = "",
     *,
-    loading: NetworkOptions,
+    loading: options.Loading,
     plugin: options.Plugins = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -68,13 +64,12 @@ def list_nodes(
         print(node_list.as_text(listing))
 
 
-@with_network_options
 def convert(
     network: options.NetworkName,
     out: Annotated[Path, typer.Argument(help="A .json, .graphml, .gml, .csv or .tsv file.")],
     nodes_out: NodesOut = None,
     *,
-    loading: NetworkOptions,
+    loading: options.Loading,
     plugin: options.Plugins = None,
 ) -> None:
     """Write a network in another format, with whatever was filled in."""

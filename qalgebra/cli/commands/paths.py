@@ -1,17 +1,10 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from qalgebra.cli import options
-from qalgebra.cli.network_options import with_network_options
-from qalgebra.cli.routing_options import RoutingKeywords, with_routing_options
-from qalgebra.network.options import NetworkOptions
 
 
-@with_routing_options(
-    only=("at_least", "at_most", "avoid", "epsilon", "time_limit", "memory", "unchecked")
-)
-@with_network_options
 def paths(
     network: options.NetworkName,
     source: Annotated[str, typer.Option(metavar="NODE", help="Where the paths start.")],
@@ -27,9 +20,14 @@ def paths(
             "Default: those of the scheme `path`.",
         ),
     ] = None,
-    asked: RoutingKeywords,
+    asked: Annotated[
+        Any,
+        options.routing(
+            only=("at_least", "at_most", "avoid", "epsilon", "time_limit", "memory", "unchecked")
+        ),
+    ],
     plugin: options.Plugins = None,
-    loading: NetworkOptions,
+    loading: options.Loading,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the non-dominated paths from a node, under any path metrics."""

@@ -1,23 +1,18 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from qalgebra.cli import options
-from qalgebra.cli.network_options import with_network_options
-from qalgebra.cli.routing_options import RoutingKeywords, with_routing_options
-from qalgebra.network.options import NetworkOptions
 
 
-@with_routing_options()
-@with_network_options
 def route(
     network: options.NetworkName,
     terminal: options.Terminals,
     *,
-    asked: RoutingKeywords,
+    asked: Annotated[Any, options.routing()],
     plugin: options.Plugins = None,
-    loading: NetworkOptions,
+    loading: options.Loading,
     plot: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Draw the front and a plan: PNG, SVG, PDF or HTML."),

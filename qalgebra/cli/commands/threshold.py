@@ -1,15 +1,10 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from qalgebra.cli import options
-from qalgebra.cli.network_options import with_network_options
-from qalgebra.cli.routing_options import RoutingKeywords, with_routing_options
-from qalgebra.network.options import NetworkOptions
 
 
-@with_routing_options(without=("epsilon",))
-@with_network_options
 def threshold(
     network: options.NetworkName,
     terminal: options.Terminals,
@@ -17,9 +12,9 @@ def threshold(
         str, typer.Option(metavar="KEY", help="A hardware key, such as coherence_time.")
     ],
     *,
-    asked: RoutingKeywords,
+    asked: Annotated[Any, options.routing(without=("epsilon",))],
     plugin: options.Plugins = None,
-    loading: NetworkOptions,
+    loading: options.Loading,
     as_json: options.AsJson = False,
 ) -> None:
     """Find how good one hardware value must be for some plan to meet the limits."""

@@ -4,12 +4,9 @@ from typing import Annotated
 import typer
 
 from qalgebra.cli import options
-from qalgebra.cli.network_options import with_network_options
 from qalgebra.errors import LimitError
-from qalgebra.network.options import NetworkOptions
 
 
-@with_network_options
 def verify(
     context: typer.Context,
     network: options.NetworkName,
@@ -33,7 +30,7 @@ def verify(
     ] = None,
     plugin: options.Plugins = None,
     *,
-    loading: NetworkOptions,
+    loading: options.Loading,
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a result's plans in Stim: check their fidelities, and repeaters' rates too."""
