@@ -122,6 +122,9 @@ class Plan:
         The standard error of each value that was sampled; empty when none was.
     memories
         For repeaters with memory: the most qubits that each node holds at once.
+    correlations
+        Of the state delivered, by stabiliser word, such as "ZZ"; 1 is perfect. The standard error
+        of one that was sampled is under "correlation:WORD" in `errors`.
 
     Examples
     --------
@@ -138,6 +141,7 @@ class Plan:
     protocol: Mapping[str, Any] | None = attrs.field(default=None, kw_only=True)
     errors: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
     memories: Mapping[Hashable, int] = attrs.field(factory=dict, kw_only=True)
+    correlations: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
 
     @property
     def steps(self) -> Protocol | None:
@@ -179,6 +183,7 @@ class Plan:
             "protocol": self.protocol,
             "errors": self.errors,
             "memories": self.memories,
+            "correlations": self.correlations,
             "details": self.details,
             "faults": self.faults,
         }

@@ -13,14 +13,16 @@ class _WithMemory(qa.ProtocolScheme):
     reads = (
         *("gamma", "probability", "time", "preparation_time", "modes"),
         *("coherence_time", "swap_probability", "merge_probability", "gate_fidelity"),
+        *("x_share", "y_share", "z_share", "midpoint", "relaxation_time"),
+        *("efficiency", "bypass_loss"),
     )
 
-    def _tree(self, task: qa.Task, links: list[int]) -> "Tree":
+    def _tree(self, task: qa.Task, step: "qa.Span | qa.Join | qa.Purify | qa.Asap") -> "Tree":
         from qalgebra_repeaters.hardware import Hardware
         from qalgebra_repeaters.tree import Tree
 
-        tree = Tree(Hardware(task.network, self.name), sorted(links), task.terminals)
-        tree.require_working()
+        tree = Tree(Hardware(task.network, self.name), sorted(step.links), task.terminals)
+        tree.require_working(step.spans)
         return tree
 
 
@@ -28,6 +30,7 @@ class Repeater(_WithMemory):
     """Repeaters with memory: a tree, the order of its joins, their cut-offs, and purification."""
 
     name = "repeater"
+    steps = ("link", "span", "join", "purify", "check")
     caveat = (
         "Every value is true, but the front is not exact: a faster part waits longer for its "
         "partner, so no law ranks parts and an estimate steers the search."
@@ -40,19 +43,18 @@ class Repeater(_WithMemory):
         return OrderedSearch(task, Hardware(task.network, self.name)).plans()
 
     def score(self, task: qa.Task, protocol: Mapping[str, Any], /) -> qa.Plan:
-        from qalgebra_repeaters import steps
         from qalgebra_repeaters.waiting.evaluator import Evaluator
         from qalgebra_repeaters.waiting.resolution import FINAL
 
-        step = steps.read(protocol, task.network)
-        return Evaluator(self._tree(task, steps.links_of(step)), FINAL, task.check).plan(step)
+        step = task.read(protocol)
+        return Evaluator(self._tree(task, step), FINAL, task.check).plan(step)
 
 
 class Asap(_WithMemory):
     """Repeaters with memory that join as soon as possible, with one cut-off. Values are sampled."""
 
     name = "asap"
-    steps = ("asap",)
+    steps = ("asap", "span")
     caveat = (
         "The front is not exact: values are sampled (see --seed and the standard errors), on the "
         "routes that an estimate finds best."
@@ -66,7 +68,6 @@ class Asap(_WithMemory):
 
     def score(self, task: qa.Task, protocol: Mapping[str, Any], /) -> qa.Plan:
         from qalgebra_repeaters.asap.sampler import Sampler
-        from qalgebra_repeaters.steps import cutoff_of
 
-        sampler = Sampler(self._tree(task, protocol["asap"]), task.check)
-        return sampler.plan(cutoff_of(protocol), task.seed)
+        step = task.read(protocol)
+        return Sampler(self._tree(task, step), task.check, step.spans).plan(step.cutoff, task.seed)

@@ -2,21 +2,31 @@
 
 A set of the tree's links is an int, with one bit for each link's place in `Tree.links`.
 
-The fidelity is w(X)/2 + 2⁻ᵀ Σ w(S) over the even subsets S of the T terminals. Each w is called
-a stabiliser here, after the operator whose mean it is. That of S is named by its odd links, which
-part S into two odd halves. The empty set has w = 1, so it follows plain probability.
+Each even subset S of the terminals has two stabilisers, its Z word and its X word. The Z word is
+named by its odd links, which part S into two odd halves, and the X word by the bitwise negation
+of that. The Z word of the empty set is always 1, so it follows plain probability.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+import enum
+import functools
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 import qalgebra as qa
 from qalgebra_repeaters.hardware import Floats, Hardware
 
-ALL_X = -1
-"""The stabiliser for which all noise counts."""
+ALL_X = ~0
+PERCENTILES = {"median-wait": 0.5, "95th-percentile-wait": 0.95}
+
+
+class Bias(enum.IntEnum):
+    """Which Paulis the noise tells apart. Stabilisers that it cannot tell apart share a row."""
+
+    NONE = 0
+    Z = 1
+    ALL = 2
 
 
 class Part(NamedTuple):
@@ -26,19 +36,27 @@ class Part(NamedTuple):
     nodes: tuple[int, ...]
     qubits: tuple[int, ...]
     """The nodes at which it holds one."""
+    bias: Bias
     rows: dict[int, int]
     """The row of each distinct stabiliser in its arrays. Row 0 is probability."""
     decay: Floats
     """For each row, the rate at which it decays while the part is held."""
 
     def row_of(self, stabiliser: int) -> int:
-        return self.rows[_within(stabiliser, self.links, len(self.qubits))]
+        return self.rows[_within(stabiliser, self.links, len(self.qubits), self.bias)]
+
+    @property
+    def pauli_rows(self) -> list[int]:
+        """Of a pair: the rows of II, XX, YY and ZZ."""
+        return [self.row_of(stabiliser) for stabiliser in (0, ALL_X, ~self.links, self.links)]
 
 
-def _within(stabiliser: int, links: int, qubits: int) -> int:
-    if stabiliser == ALL_X:
-        return links if qubits == 2 else ALL_X
-    return stabiliser & links
+def _within(stabiliser: int, links: int, qubits: int, bias: Bias) -> int:
+    if stabiliser >= 0:
+        return stabiliser & links
+    if bias == Bias.ALL:
+        return ~(~stabiliser & links)
+    return links if qubits == 2 and bias == Bias.NONE else ALL_X
 
 
 class Tree:
@@ -54,9 +72,7 @@ class Tree:
                 self.links_at.setdefault(node, []).append(link)
         self.bits_at = {v: sum(map(self.bit.__getitem__, at)) for v, at in self.links_at.items()}
         self._times: dict[int, dict[int, float]] = {}
-        self._parts: dict[int, Part] = {}
-        self.stabilisers = self._even_subsets()
-        """Those of the even subsets, the empty one first."""
+        self._parts: dict[tuple[int, Bias], Part] = {}
 
     def _outwards(self, root: int) -> Iterator[tuple[int, int, int]]:
         """Each link with its near end and its far end, after the link that leads to it."""
@@ -68,15 +84,31 @@ class Tree:
                     waiting.append((far, link))
                     yield link, near, far
 
-    def _even_subsets(self) -> list[int]:
+    @functools.cached_property
+    def words(self) -> dict[str, int]:
+        """The stabiliser of each word but the one that is all I."""
         first, *others = self.terminals
         path_to = {first: 0}
         for link, near, far in self._outwards(first):
             path_to[far] = path_to[near] | self.bit[link]
-        subsets = [0]
+        odd_links = {"": 0}
         for terminal in others:
-            subsets += [odd ^ path_to[terminal] for odd in subsets]
-        return subsets
+            with_it = {rest + "Z": odd ^ path_to[terminal] for rest, odd in odd_links.items()}
+            odd_links = {rest + "I": odd for rest, odd in odd_links.items()} | with_it
+        z_words = {"IZ"[rest.count("Z") % 2] + rest: odd for rest, odd in odd_links.items()}
+        x_words = {z.replace("I", "X").replace("Z", "Y"): ~odd for z, odd in z_words.items()}
+        return x_words | {word: odd for word, odd in z_words.items() if odd}
+
+    def spans(self, passed: Collection[int] = ()) -> tuple[qa.Span, ...]:
+        """Its spans, if it passes those nodes. Each must have two links, and be no terminal."""
+        rows: list[list[int]] = []
+        reaching: dict[int, list[int]] = {}
+        for link, near, far in self._outwards(self.terminals[0]):
+            if near not in passed:
+                rows.append([])
+            reaching[far] = reaching[near] if near in passed else rows[-1]
+            reaching[far].append(link)
+        return tuple(qa.Span(tuple(row)) for row in sorted(rows, key=min))
 
     def _times_from(self, node: int) -> dict[int, float]:
         """The one-way time to each node of the tree."""
@@ -108,65 +140,65 @@ class Tree:
 
     def counts(self, stabiliser: int, links: int, node: int) -> bool:
         """Whether the qubit that a part of these `links` holds at `node` counts."""
-        return stabiliser == ALL_X or (stabiliser & links & self.bits_at[node]).bit_count() % 2 == 1
+        return stabiliser < 0 or (stabiliser & links & self.bits_at[node]).bit_count() % 2 == 1
 
-    def part(self, links: int) -> Part:
-        if links not in self._parts:
+    def memory_bias(self, nodes: Collection[int]) -> Bias:
+        return Bias(any(self.hardware.decay[v] != self.hardware.relaxation[v] for v in nodes))
+
+    def part(self, links: int, bias: Bias) -> Part:
+        """`bias` is that of the noise that it was made with. Its memories may add to that."""
+        if (key := (links, bias)) not in self._parts:
             nodes = tuple(v for v, bits in self.bits_at.items() if bits & links)
             qubits = tuple(v for v in nodes if v in self.terminals or self.bits_at[v] & ~links)
-            own = (_within(s, links, len(qubits)) for s in (*self.stabilisers, ALL_X))
+            bias = max(bias, self.memory_bias(qubits))
+            own = (_within(s, links, len(qubits), bias) for s in (0, *self.words.values()))
             rows = {stabiliser: row for row, stabiliser in enumerate(dict.fromkeys(own))}
-            rates = {v: float(self.hardware.decay[v]) for v in qubits}
-            decay = [sum(rates[v] for v in qubits if self.counts(s, links, v)) for s in rows]
-            self._parts[links] = Part(links, nodes, qubits, rows, np.array(decay, dtype=float))
-        return self._parts[links]
+            of_x = sum(self.hardware.decay.item(v) for v in qubits)
+            of_z = {v: self.hardware.relaxation.item(v) for v in qubits}
+            decay = [
+                of_x if s < 0 else sum(of_z[v] for v in qubits if self.counts(s, links, v))
+                for s in rows
+            ]
+            self._parts[key] = Part(links, nodes, qubits, bias, rows, np.array(decay, dtype=float))
+        return self._parts[key]
 
-    @property
-    def whole(self) -> Part:
-        return self.part((1 << len(self.links)) - 1)
-
-    def fidelity_weights(self) -> Floats:
-        """What each row of the whole tree adds to the fidelity."""
-        weights = np.full(len(self.whole.rows), 0.5 ** len(self.terminals))
-        weights[len(self.stabilisers) :] = 0
-        weights[self.whole.row_of(ALL_X)] += 0.5
-        return weights
-
-    def require_working(self) -> None:
-        """Refuse a tree that can never deliver a state, or that takes no time."""
-        hardware, network = self.hardware, self.hardware.network
-        hardware.require_time(np.array(self.links))
-        for link in self.links:
-            if hardware.chance[link] == 0:
+    def require_working(self, spans: Sequence[qa.Span]) -> None:
+        """Refuse a protocol on these spans that can never deliver a state, or takes no time."""
+        hardware = self.hardware
+        values = hardware.spans([span.links for span in spans])
+        for span, attempt, chance in zip(spans, values.attempt, values.chance, strict=True):
+            if attempt == 0:
+                raise hardware.takes_no_time(span.links)
+            if chance == 0:
                 raise qa.InputError(
-                    f"The protocol uses {network.describe_link(link)}, whose probability is 0, so "
-                    "it never ends. Use another link."
+                    f"The protocol uses {hardware.describe(span.links)}, whose probability is 0, "
+                    "so it never ends. Use another link."
                 )
-        for node, links in self.links_at.items():
-            if len(links) > 1 and self.join_chance(node) == 0:
+        for node in values.ends.ravel().tolist():
+            if len(self.links_at[node]) > 1 and self.join_chance(node) == 0:
                 name = "swap_probability" if self.is_swap(node) else "merge_probability"
                 raise qa.InputError(
-                    f"The protocol joins at {network.nodes[node]!r}, whose {name} is 0, so it "
-                    "never ends. Use another route."
+                    f"The protocol joins at {hardware.network.nodes[node]!r}, whose {name} is 0, "
+                    "so it never ends. Use another route."
                 )
 
     def plan(
         self,
-        protocol: Mapping[str, Any],
+        step: "qa.Span | qa.Join | qa.Purify | qa.Asap",
         values: tuple[float, float],
-        waits: tuple[float, float],
-        memories: Mapping[int, int],
-        errors: tuple[float, ...] = (),
+        correlations: Mapping[str, float],
+        waits: Sequence[float],
+        errors: Mapping[str, float],
     ) -> qa.Plan:
-        """`values` and `errors` are of rate and fidelity; `waits` are two percentiles."""
-        names = self.hardware.network.nodes
-        in_order = [self.terminals[0], *(far for *_, far in self._outwards(self.terminals[0]))]
+        """`values` are the rate and the fidelity; `waits` are at the `PERCENTILES`."""
+        ends = self.hardware.spans([span.links for span in step.spans]).ends
+        repeaters = len(set(ends.ravel().tolist()).difference(self.terminals))
         return qa.Plan(
-            names[self.terminals[0]],
+            self.hardware.network.nodes[self.terminals[0]],
             (),
             dict(zip(("rate", "fidelity"), values, strict=True)),
-            dict(zip(("median-wait", "95th-percentile-wait"), waits, strict=True)),
-            protocol=protocol,
-            errors=dict(zip(("rate", "fidelity"), errors, strict=False)),
-            memories={names[node]: memories[node] for node in in_order},
+            dict(zip(PERCENTILES, waits, strict=True)) | {"repeaters": repeaters},
+            protocol=step.to_dict(),
+            errors=errors,
+            correlations=correlations,
         )

@@ -1,16 +1,15 @@
-"""The rate and the fidelity of joining as soon as possible on one tree, with standard errors."""
+"""The values of joining as soon as possible on one tree, with their standard errors."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 import qalgebra as qa
 from qalgebra_repeaters.asap import kernels
-from qalgebra_repeaters.hardware import Floats
-from qalgebra_repeaters.steps import written_cutoff
-from qalgebra_repeaters.tree import ALL_X, Tree
+from qalgebra_repeaters.hardware import PAULIS, Floats
+from qalgebra_repeaters.tree import PERCENTILES, Tree
 from qalgebra_repeaters.waiting.resolution import LONGEST, TooSlow
 
 DRAWS = 1 << 16
@@ -40,67 +39,74 @@ class Sampled(NamedTuple):
     rate_error: float
     fidelity_error: float
     waits: Floats
+    correlations: dict[str, float]
+    correlation_errors: dict[str, float]
 
 
 class Sampler:
-    def __init__(self, tree: Tree, check: Callable[[float], None]) -> None:
-        self.tree, self._check = tree, check
-        hardware, links, nodes = tree.hardware, sorted(tree.links), list(tree.links_at)
+    def __init__(
+        self, tree: Tree, check: Callable[[float], None], spans: Sequence[qa.Span] | None = None
+    ) -> None:
+        self.tree, self._check, hardware = tree, check, tree.hardware
+        self.spans = tuple(sorted(spans or tree.spans(), key=lambda span: min(span.links)))
+        values = hardware.spans([span.links for span in self.spans])
+        nodes = list(dict.fromkeys(values.ends.ravel().tolist()))
         place = {node: index for index, node in enumerate(nodes)}
-        with np.errstate(all="ignore"):
-            if (hardware.attempt[links] / hardware.chance[links]).max() > LONGEST:
-                raise TooSlow("one of its links")
+        if not (values.attempt < LONGEST * values.chance).all():
+            raise TooSlow("one of its links")
+        with np.errstate(divide="ignore"):
             self._layout = kernels.Layout(
-                np.array([[place[node] for node in tree.ends[link]] for link in links], np.int64),
-                hardware.attempt[links],
-                np.minimum(-np.log1p(-hardware.chance[links]), 1e300),
+                np.array([[place[node] for node in ends] for ends in values.ends], np.int64),
+                values.attempt,
+                np.minimum(-np.log1p(-values.chance), 1e300),
                 -np.log([tree.join_chance(node) for node in nodes]),
                 tree.times_between(nodes, check),
             )
-        odd = np.array(
-            [
-                [2 if s == ALL_X else int(s & tree.bit[link] > 0) for link in links]
-                for s in tree.whole.rows
-            ],
-            np.int64,
-        )
+        whole = tree.part(sum(tree.bit.values()), tree.memory_bias(nodes))
+        bits = [tree.bit[span.links[0]] for span in self.spans]
+        self._rows = np.array([whole.row_of(s) for s in tree.words.values()])
+        shown = [[_pauli(s, bit) for bit in bits] for s in tree.words.values()]
+        self._fresh = values.correlations[range(len(bits)), shown].prod(axis=1)
+        """Each word's correlation, with the noise of the spans alone."""
+        weight = np.bincount([0, *self._rows], [1, *self._fresh]) / 2 ** len(tree.terminals)
         self._noise = kernels.Noise(
-            odd,
-            tree.fidelity_weights() * np.where(odd, hardware.gamma[links], 1.0).prod(axis=1),
-            hardware.decay[nodes],
+            np.array([[2 if s < 0 else s & bit > 0 for bit in bits] for s in whole.rows], np.int64),
+            weight,
+            np.array(
+                [(hardware.decay if s < 0 else hardware.relaxation)[nodes] for s in whole.rows]
+            ),
             hardware.gate[nodes],
             np.array([place[node] for node in tree.terminals], np.int64),
         )
 
-    def _fidelities(self, samples: kernels.Samples, count: int) -> Floats:
-        order = np.argsort(samples.turn[:count], axis=1).astype(np.int64)
+    def _fidelities(self, samples: kernels.Samples, count: int, losses: Floats) -> Floats:
+        # Pairs that come at one instant are taken by link number.
+        order = np.argsort(samples.born[:count], axis=1, kind="stable").astype(np.int64)
         nodes, out = len(self._noise.gate), np.empty(count)
         scratch = np.empty(nodes, np.int64), np.empty(nodes)
-        kernels.fidelities(
-            self._layout.ends, self._noise, samples._replace(turn=order), *scratch, out
-        )
+        kernels.fidelities(self._layout.ends, self._noise, samples, order, scratch, (out, losses))
         return out
 
     def sample(self, cutoff: float, goal: Goal, seed: tuple[int, ...]) -> Sampled:
-        links, random = len(self.tree.links), np.random.default_rng(seed)
+        spans, random = len(self.spans), np.random.default_rng(seed)
         state = kernels.State(
-            np.full(links, math.nan),
-            np.zeros(links),
-            np.zeros(links, np.int64),
-            np.full(links, kernels.NONE, np.int64),
-            np.full(links + 1, kernels.NONE, np.int64),
+            np.full(spans, math.nan),
+            np.zeros(spans),
+            np.full(spans, kernels.NONE, np.int64),
+            np.full(spans + 1, kernels.NONE, np.int64),
+            np.empty(spans, np.int64),
+            np.empty(spans),
         )
-        samples = kernels.Samples(
-            np.empty(BATCH), np.empty((BATCH, links)), np.empty((BATCH, links), np.int64)
-        )
-        found, events, draws = np.empty((2, 0)), 0, min(DRAWS, 8 * BATCH * links) + 4 * links
+        samples = kernels.Samples(np.empty(BATCH), np.empty((BATCH, spans)))
+        found, events, draws = np.empty((2, 0)), 0, min(DRAWS, 8 * BATCH * spans) + 4 * spans
+        losses = np.zeros((2, len(self._noise.weight)))
         while True:
             self._check(2 * (found.nbytes + samples.born.nbytes) + 8 * draws)
             count, more = kernels.simulate(
-                self._layout, cutoff, state, random.standard_exponential(draws), events, samples
+                self._layout, cutoff, state, random.standard_exponential(draws), samples
             )
             events += more
-            new = samples.delivered[:count], self._fidelities(samples, count)
+            new = samples.delivered[:count], self._fidelities(samples, count, losses)
             found = np.concatenate([found, new], axis=1)
             needed = _samples_needed(found, goal)
             count = found.shape[1]
@@ -111,18 +117,36 @@ class Sampler:
                 raise TooSlow("joining as soon as possible")
         wait, fidelity = found.mean(axis=1).tolist()
         wait_error, fidelity_error = _errors(found).tolist()
-        return Sampled(1 / wait, min(fidelity, 1.0), wait_error / wait**2, fidelity_error, found[0])
+        loss, square = losses[:, self._rows] / count
+        errors = self._fresh * np.sqrt(np.maximum(square - loss**2, 0) / (count - 1))
+        return Sampled(
+            1 / wait,
+            min(fidelity, 1.0),
+            wait_error / wait**2,
+            fidelity_error,
+            found[0],
+            dict(zip(self.tree.words, (self._fresh * (1 - loss)).tolist(), strict=True)),
+            dict(zip(self.tree.words, errors.tolist(), strict=True)),
+        )
 
     def plan(self, cutoff: float, seed: int) -> qa.Plan:
         found = self.sample(cutoff, FINAL, (seed,))
-        median, late = np.quantile(found.waits, (0.5, 0.95), method="inverted_cdf").tolist()
+        waits = np.quantile(found.waits, list(PERCENTILES.values()), method="inverted_cdf")
+        errors = {f"correlation:{word}": error for word, error in found.correlation_errors.items()}
         return self.tree.plan(
-            {"asap": list(self.tree.links), "cutoff": written_cutoff(cutoff)},
+            qa.Asap(self.spans, cutoff),
             (found.rate, found.fidelity),
-            (median, late),
-            {node: len(links) for node, links in self.tree.links_at.items()},
-            (found.rate_error, found.fidelity_error),
+            found.correlations,
+            waits.tolist(),
+            {"rate": found.rate_error, "fidelity": found.fidelity_error, **errors},
         )
+
+
+def _pauli(stabiliser: int, bit: int) -> int:
+    """The place in `PAULIS` of the one that a span shows."""
+    if stabiliser < 0:
+        return PAULIS.index("Y" if ~stabiliser & bit else "X")
+    return PAULIS.index("Z" if stabiliser & bit else "I")
 
 
 def _errors(found: Floats) -> Floats:

@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+import qalgebra as qa
 from qalgebra_repeaters.hardware import Floats
 from qalgebra_repeaters.search import annealing_kernels as kernels
 from qalgebra_repeaters.search.annealing_kernels import Aim
-from qalgebra_repeaters.steps import Join, Purify, Step
 from qalgebra_repeaters.tree import Tree
+from qalgebra_repeaters.waiting.evaluator import Step
 from qalgebra_repeaters.waiting.grids import common_step, whole_steps
 
 HEAT = 0.5
@@ -43,16 +44,16 @@ class Draft:
         tree, cells = self.annealer.tree, self.table[row].tolist()
         row %= len(self.table)
         if row < len(tree.links):
-            step: Step = tree.links[row]
+            step: Step = qa.Span((tree.links[row],))
         else:
             first, second = (
                 self.step(int(cells[side])) for side in (kernels.FIRST, kernels.SECOND)
             )
-            node = self.annealer.nodes[int(cells[kernels.NODE])]
-            step = Join(first, second, self.annealer.rounded(cells[kernels.JOIN_SECONDS]), node)
+            node = tree.hardware.network.nodes[self.annealer.nodes[int(cells[kernels.NODE])]]
+            step = qa.Join(first, second, self.annealer.rounded(cells[kernels.JOIN_SECONDS]), node)
         plain, cutoff = step, cells[kernels.PURIFY_SECONDS]
         for _ in range(int(cells[kernels.PURIFICATIONS])):
-            step = Purify(
+            step = qa.Purify(
                 step, plain if cells[kernels.PUMPS] else step, self.annealer.rounded(cutoff)
             )
             cutoff *= 1 if cells[kernels.PUMPS] else 2

@@ -13,11 +13,11 @@ import qalgebra as qa
 from qalgebra_repeaters.hardware import Hardware
 from qalgebra_repeaters.search.annealing import Draft
 from qalgebra_repeaters.search.annealing_kernels import PENALTY
+from qalgebra_repeaters.search.orders import order_of, rotations
 from qalgebra_repeaters.search.pareto import spread, unbeaten
 from qalgebra_repeaters.search.survey import Route, Survey, aim, nearly_fidelity
 from qalgebra_repeaters.search.tuning import Floor, Trial, Tuner
-from qalgebra_repeaters.steps import Step, order_of, rotations
-from qalgebra_repeaters.waiting.evaluator import Evaluator
+from qalgebra_repeaters.waiting.evaluator import Evaluator, Step
 from qalgebra_repeaters.waiting.resolution import FINAL, ROUGH, Accuracy, TooSlow
 
 ROUTES = 8

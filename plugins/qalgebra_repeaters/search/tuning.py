@@ -4,14 +4,15 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
+import qalgebra as qa
 from qalgebra_repeaters.hardware import Floats, Integers
-from qalgebra_repeaters.steps import Join, Purify, Step
-from qalgebra_repeaters.waiting.evaluator import Evaluator
+from qalgebra_repeaters.waiting.evaluator import Evaluator, Step
 from qalgebra_repeaters.waiting.resolution import TooSlow
 
-Site = Join | Purify
+Site = qa.Join | qa.Purify
 """A step with a cut-off. Its copies, in a purification, change together."""
 
 MOST_BLENDS = 300
@@ -44,17 +45,17 @@ class Trial(NamedTuple):
 
 
 def _sites(step: Step) -> Iterator[Site]:
-    if not isinstance(step, int):
+    if not isinstance(step, qa.Span):
         yield step
         for part in dict.fromkeys((step.first, step.second)):
             yield from _sites(part)
 
 
 def _with_cutoffs(step: Step, cutoffs: Mapping[Site, float]) -> Step:
-    if isinstance(step, int):
+    if isinstance(step, qa.Span):
         return step
     first, second = _with_cutoffs(step.first, cutoffs), _with_cutoffs(step.second, cutoffs)
-    return step._replace(first=first, second=second, cutoff=cutoffs.get(step, step.cutoff))
+    return attrs.evolve(step, first=first, second=second, cutoff=cutoffs.get(step, step.cutoff))
 
 
 class Blends(NamedTuple):

@@ -12,6 +12,7 @@ import numpy as np
 from qalgebra_repeaters.hardware import Floats, Integers
 from qalgebra_repeaters.waiting import kernels, rounds
 from qalgebra_repeaters.waiting.grids import Atoms, Round
+from qalgebra_repeaters.waiting.purification import Mixing
 from qalgebra_repeaters.waiting.rounds import Operation
 
 MOST_ROUNDS = 50
@@ -107,16 +108,16 @@ def join(first: Atoms, second: Atoms, operation: Operation, cutoff: float, lengt
     return operation.round(_merged(*met), _merged(*given_up))
 
 
-def second_pair(second: Atoms, decay: float, cutoff: float, length: float) -> Round:
+def second_pair(second: Atoms, mixing: Mixing, cutoff: float, length: float) -> Round:
     times, masses = second.until(cutoff)
-    made = Atoms(times, np.concatenate([masses, masses * np.exp(-decay * times)]))
+    made = Atoms(times, mixing.faded(masses, np.exp(-np.outer(mixing.decays, times))))
     return rounds.made_or_late(made, cutoff if cutoff < length else math.inf)
 
 
-def purification(first: Atoms, second: Round, gate: float, count: int) -> Round:
-    ends = Atoms(np.empty(0), np.empty((3, 0)))
+def purification(first: Atoms, second: Round, mixing: Mixing, count: int) -> Round:
+    ends = Atoms(np.empty(0), np.empty((len(mixing.terms), 0)))
     if first.chance * second.won.chance > 0:
         times, one, other = _paired(first, second.won, count)
-        totals = rounds.bbpssw(first.masses.sum(axis=1), second.won.masses.sum(axis=1), gate)
-        ends = _totalling(times, rounds.bbpssw(one, other, gate), totals)
+        totals = mixing.mixed(first.masses.sum(axis=1), second.won.masses.sum(axis=1))
+        ends = _totalling(times, mixing.mixed(one, other), totals)
     return rounds.purification_round(ends, first, second)

@@ -1,14 +1,14 @@
-"""The rate and the fidelity of ordered protocols on one tree."""
+"""The rate and the correlations of ordered protocols on one tree."""
 
 from collections.abc import Callable
 
 import qalgebra as qa
-from qalgebra_repeaters import steps
-from qalgebra_repeaters.steps import Join, Step
-from qalgebra_repeaters.tree import Tree
+from qalgebra_repeaters.tree import PERCENTILES, Tree
 from qalgebra_repeaters.waiting.operations import joined, purified
-from qalgebra_repeaters.waiting.parts import LinkWait, Wait
+from qalgebra_repeaters.waiting.parts import SpanWait, Wait
 from qalgebra_repeaters.waiting.resolution import Accuracy, Memory
+
+Step = qa.Span | qa.Join | qa.Purify
 
 KEPT_BYTES = 30e6
 
@@ -18,37 +18,40 @@ class Evaluator:
 
     def __init__(self, tree: Tree, accuracy: Accuracy, check: Callable[[float], None]) -> None:
         self.tree, self._accuracy, self._memory = tree, accuracy, Memory(check)
-        self._weights = tree.fidelity_weights()
         self._known: dict[Step, Wait] = {}
 
     def wait(self, step: Step) -> Wait:
-        if step not in self._known:
-            if isinstance(step, int):
-                wait: Wait = LinkWait(self.tree, step)
+        if (wait := self._known.get(step)) is None:
+            if isinstance(step, qa.Span):
+                wait = SpanWait(self.tree, step.links)
             else:
                 pair = self.wait(step.first), self.wait(step.second)
-                if isinstance(step, Join):
-                    wait = joined(
-                        self.tree, pair, step.node, step.cutoff, self._accuracy, self._memory
-                    )
+                if isinstance(step, qa.Join):
+                    wait = joined(self.tree, step, pair, self._accuracy, self._memory)
                 else:
-                    wait = purified(self.tree, pair, step.cutoff, self._accuracy, self._memory)
+                    wait = purified(self.tree, step, pair, self._accuracy, self._memory)
             self._known[step] = wait
-        return self._known[step]
+        return wait
+
+    def _whole(self, step: Step) -> Wait:
+        if self._memory.kept > KEPT_BYTES and step not in self._known:
+            self._known, self._memory.kept = {}, 0
+        return self.wait(step)
+
+    def correlations(self, step: Step) -> dict[str, float]:
+        wait = self._whole(step)
+        values = wait.values.clip(0, 1).tolist()
+        return {word: values[wait.part.row_of(s)] for word, s in self.tree.words.items()}
 
     def values(self, step: Step) -> tuple[float, float]:
         """The rate and the fidelity."""
-        if self._memory.kept > KEPT_BYTES and step not in self._known:
-            self._known, self._memory.kept = {}, 0
-        wait = self.wait(step)
-        return 1 / wait.mean, min(float(self._weights @ wait.values), 1.0)
+        correlations = self.correlations(step).values()
+        return 1 / self.wait(step).mean, (1 + sum(correlations)) / (1 + len(correlations))
+
+    def waits(self, step: Step) -> list[float]:
+        """At the `PERCENTILES`."""
+        return self._whole(step).percentiles(tuple(PERCENTILES.values()), self._accuracy.points)
 
     def plan(self, step: Step) -> qa.Plan:
-        rate, fidelity = self.values(step)
-        median, late = self.wait(step).percentiles((0.5, 0.95), self._accuracy.points)
-        return self.tree.plan(
-            steps.written(step, self.tree.hardware.network),
-            (rate, fidelity),
-            (median, late),
-            steps.memories(step, self.tree),
-        )
+        values = self.values(step)
+        return self.tree.plan(step, values, self.correlations(step), self.waits(step), {})

@@ -6,10 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+import qalgebra as qa
 from qalgebra_repeaters.tree import Tree
 from qalgebra_repeaters.waiting import atoms, rounds
 from qalgebra_repeaters.waiting.grids import Grid, Round, common_step
 from qalgebra_repeaters.waiting.parts import DEVIATIONS, RetriedWait, Wait
+from qalgebra_repeaters.waiting.purification import Mixing, bias_after
 from qalgebra_repeaters.waiting.resolution import (
     MOST_VALUES,
     Accuracy,
@@ -85,15 +87,11 @@ class Replayable:
 
 
 def joined(
-    tree: Tree,
-    pair: tuple[Wait, Wait],
-    node: int,
-    cutoff: float,
-    accuracy: Accuracy,
-    memory: Memory,
+    tree: Tree, step: qa.Join, pair: tuple[Wait, Wait], accuracy: Accuracy, memory: Memory
 ) -> Wait:
-    first, second = pair
-    part = tree.part(first.part.links | second.part.links)
+    (first, second), cutoff = pair, step.cutoff
+    node = tree.hardware.network.index_of(step.node)
+    part = tree.part(first.part.links | second.part.links, max(first.part.bias, second.part.bias))
     noisy = [any(tree.counts(s, wait.part.links, node) for wait in pair) for s in part.rows]
     operation = Operation(
         tree.join_chance(node),
@@ -112,49 +110,51 @@ def joined(
         return None
 
     sooner, later = sorted((first.horizon, second.horizon))
-    length, step = 1.1 * min(later, sooner + cutoff), min(first.mean, second.mean) / 8
+    length, cell = 1.1 * min(later, sooner + cutoff), min(first.mean, second.mean) / 8
     decay = max(float(wait.part.decay.max()) for wait in pair)
     played = Replayable(
         on_grid,
         on_atoms,
-        Need(length, step, len(part.rows), cut, min(first.grain, second.grain), decay),
+        Need(length, cell, len(part.rows), cut, min(first.grain, second.grain), decay),
         accuracy,
         memory,
-        f"the join at {tree.hardware.network.nodes[node]!r}",
+        f"the join at {step.node!r}",
     )
     return RetriedWait(part, played, tree.delay(part, node), pair, cutoff)
 
 
 def purified(
-    tree: Tree, pair: tuple[Wait, Wait], cutoff: float, accuracy: Accuracy, memory: Memory
+    tree: Tree, step: qa.Purify, pair: tuple[Wait, Wait], accuracy: Accuracy, memory: Memory
 ) -> Wait:
-    first, second = pair
-    part, cut = first.part, Cutoff(cutoff, second.lattice)
-    gate, decay = float(tree.hardware.gate[list(part.qubits)].prod()), float(part.decay[1])
+    (first, second), cutoff = pair, step.cutoff
+    part = tree.part(first.part.links, bias_after(step.check, first.part, second.part))
+    gate = float(tree.hardware.gate[list(part.qubits)].prod())
+    mixing = Mixing(step.check, gate, first.part, second.part, part)
+    cut, rows = Cutoff(cutoff, second.lattice), max(len(mixing.second_rows), len(mixing.terms))
     one, other = (tree.hardware.network.nodes[node] for node in part.qubits)
     what = f"the purification between {one!r} and {other!r}"
     replayable = functools.partial(Replayable, accuracy=accuracy, memory=memory, what=what)
 
     def second_on_atoms(length: float, count: int) -> Round | None:
         made = second.atoms(length, count)
-        return made and atoms.second_pair(made, decay, cutoff, length)
+        return made and atoms.second_pair(made, mixing, cutoff, length)
 
     window = 1.1 * min(second.horizon, cutoff)
     making = replayable(
-        lambda grid: rounds.second_pair(second.on(grid), decay, cut, grid),
+        lambda grid: rounds.second_pair(second.on(grid), mixing, cut, grid),
         second_on_atoms,
-        Need(window, math.inf, 4, cut, second.grain),
+        Need(window, math.inf, rows, cut, second.grain),
     )
 
     def on_atoms(length: float, count: int) -> Round | None:
         if (waiting := first.atoms(length, count)) and (made := making.atoms(length, count)):
-            return atoms.purification(waiting, made, gate, count)
+            return atoms.purification(waiting, made, mixing, count)
         return None
 
     lattice = Cutoff(math.inf, common_step(first.lattice, second.lattice))
     played = replayable(
-        lambda grid: rounds.purification(first.on(grid), making.suiting(grid), gate, grid),
+        lambda grid: rounds.purification(first.on(grid), making.suiting(grid), mixing, grid),
         on_atoms,
-        Need(1.1 * first.horizon + window, first.mean / 16, 4, lattice),
+        Need(1.1 * first.horizon + window, first.mean / 16, rows, lattice),
     )
     return RetriedWait(part, played, tree.delay(part, part.qubits[0]), pair, cutoff)

@@ -7,12 +7,13 @@ other grid is finer, and then sums over the retries by one division of transform
 
 import functools
 import math
+from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qalgebra_repeaters.hardware import Floats
-from qalgebra_repeaters.tree import Part, Tree
+from qalgebra_repeaters.tree import Bias, Part, Tree
 from qalgebra_repeaters.waiting.atoms import MOST_ROUNDS, retried
 from qalgebra_repeaters.waiting.grids import (
     Atoms,
@@ -35,7 +36,7 @@ DEVIATIONS = 11
 """A time is seldom more than this many standard deviations above its mean."""
 
 
-class Wait:
+class Wait(ABC):
     """The time until a part is ready."""
 
     part: Part
@@ -52,13 +53,13 @@ class Wait:
     def horizon(self) -> float:
         return self.mean + DEVIATIONS * self.deviation
 
+    @abstractmethod
     def on(self, grid: Grid) -> Floats:
         """For each stabiliser, the chance of being ready at each point, times its mean then."""
-        raise NotImplementedError
 
+    @abstractmethod
     def atoms(self, length: float, count: int) -> Atoms | None:
         """The same on about `count` exact times up to `length`; None if none is at all likely."""
-        raise NotImplementedError
 
     def percentiles(self, shares: tuple[float, ...], points: int) -> list[float]:
         """The least times within which these `shares` of the states come; none above 0.95."""
@@ -75,18 +76,21 @@ class Wait:
         return [float(time) for time in times]
 
 
-class LinkWait(Wait):
-    def __init__(self, tree: Tree, link: int) -> None:
-        hardware = tree.hardware
-        self.part = tree.part(tree.bit[link])
-        self.lattice = self.grain = self._attempt = float(hardware.attempt[link])
-        self._chance = float(hardware.chance[link])
+class SpanWait(Wait):
+    def __init__(self, tree: Tree, links: tuple[int, ...]) -> None:
+        span = tree.hardware.spans([links])
+        _, x, y, z = correlations = span.correlations[0].tolist()
+        bias = Bias.ALL if abs(x - y) > 1e-14 else Bias(abs(x - z) > 1e-14)
+        self.part = tree.part(sum(tree.bit[link] for link in links), bias)
+        self.lattice = self.grain = self._attempt = span.attempt.item()
+        self._chance = span.chance.item()
         self._hazard = -math.log1p(-self._chance) if self._chance < 1 else 750.0
+        if not self._attempt < LONGEST * self._chance:
+            raise TooSlow(tree.hardware.describe(links))
         self.mean = self._attempt / self._chance
-        if self.mean > LONGEST:
-            raise TooSlow(hardware.network.describe_link(link))
         self.deviation = self.mean * math.sqrt(1 - self._chance)
-        self.values = np.array([1.0, hardware.gamma[link]])
+        self.values = np.empty(len(self.part.rows))
+        self.values[self.part.pauli_rows] = correlations
 
     def atoms(self, length: float, count: int) -> Atoms | None:
         attempts = min(length / self._attempt, 100 / self._hazard) + 1

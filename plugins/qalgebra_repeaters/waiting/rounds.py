@@ -8,6 +8,7 @@ import numpy as np
 from qalgebra_repeaters.hardware import Floats
 from qalgebra_repeaters.waiting import kernels
 from qalgebra_repeaters.waiting.grids import Atoms, Grid, Round, inverse, transform, whole_steps
+from qalgebra_repeaters.waiting.purification import Mixing
 
 
 class Cutoff(NamedTuple):
@@ -88,21 +89,17 @@ def join(first: Floats, second: Floats, operation: Operation, cutoff: Cutoff, gr
     return operation.round(Atoms(times, met), given_up)
 
 
-def second_pair(masses: Floats, decay: float, cutoff: Cutoff, grid: Grid) -> Round:
-    """The making of a purification's second pair, while the first waits.
-
-    The rows are its chance and its γ, and then both again times the first pair's decay.
-    """
+def second_pair(masses: Floats, mixing: Mixing, cutoff: Cutoff, grid: Grid) -> Round:
+    """The making of a purification's second pair, while the first waits."""
     whole, share = cutoff.cells(grid)
-    z = float(_per_step(np.array(decay), grid))
-    places = np.arange(grid.size)
-    in_time, fading = (places <= whole).astype(float), np.exp(-z * places)
-    if not grid.is_lattice:
-        fading *= np.where(places < whole, *(kernels.integrals(z, end)[0] for end in (1.0, share)))
-        in_time[whole : whole + 1] = share
-    made = Atoms(
-        grid.times, np.concatenate([masses * in_time, masses * fading * (places <= whole)])
-    )
+    places = np.arange(min(grid.size, whole + 1))
+    fading = np.zeros((len(mixing.decays), grid.size))
+    for row, z in enumerate(_per_step(mixing.decays, grid).tolist()):
+        fading[row, : whole + 1] = np.exp(-z * places) if z else 1.0
+        if not grid.is_lattice:
+            fading[row, :whole] *= kernels.integrals(z, 1.0)[0]
+            fading[row, whole : whole + 1] *= kernels.integrals(z, share)[0]
+    made = Atoms(grid.times, mixing.faded(masses, fading))
     return made_or_late(made, cutoff.seconds if whole < grid.size else math.inf)
 
 
@@ -111,24 +108,13 @@ def made_or_late(made: Atoms, cutoff: float) -> Round:
     return Round(made, (late,) if cutoff < math.inf else ())
 
 
-def bbpssw(first: np.ndarray, second: np.ndarray, gate: float) -> np.ndarray:
-    """The chance of passing, γ times that, and the chance of failing.
-
-    Each is linear in each pair's γ, so it holds for means, and for their transforms.
-    """
-    (chance, gamma), (other_chance, other_gamma, faded_chance, faded_gamma) = first, second
-    both, product = chance * other_chance, gate * gamma * faded_gamma
-    purer = (gate * (gamma * faded_chance + chance * other_gamma) + 4 * product) / 6
-    return np.array([(both + product) / 2, purer, (both - product) / 2])
-
-
 def purification_round(ends: Atoms, first: Atoms, second: Round) -> Round:
-    """`ends` has the rows of `bbpssw`."""
+    """`ends` has the rows that `Mixing.mixed` gives."""
     late = (Atoms(first.times + t[0], first.masses[:1] * chance) for t, chance in second.lost)
-    return Round(Atoms(ends.times, ends.masses[:2]), (Atoms(ends.times, ends.masses[2:]), *late))
+    return Round(Atoms(ends.times, ends.masses[:-1]), (Atoms(ends.times, ends.masses[-1:]), *late))
 
 
-def purification(first: Floats, second: Round, gate: float, grid: Grid) -> Round:
+def purification(first: Floats, second: Round, mixing: Mixing, grid: Grid) -> Round:
     made, times = second.won.on(grid, from_zero=True), grid.times
-    ends = inverse(bbpssw(transform(first), transform(made), gate))
+    ends = inverse(mixing.mixed(transform(first), transform(made)))
     return purification_round(Atoms(times, ends), Atoms(times, first), second)

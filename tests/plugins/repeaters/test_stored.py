@@ -22,6 +22,24 @@ def test_a_protocol_has_its_known_values(case, tmp_path):
     assert abs(plan.values["fidelity"] - case["fidelity"]) <= 0.001 + 4 * fidelity_error
 
 
+@pytest.mark.parametrize("case", sampled("noise-scores", range(30)))
+def test_a_protocol_under_pauli_noise_has_its_known_correlations(case, tmp_path):
+    plan = qa.score(network_of(case, tmp_path), case["terminals"], {"protocol": case["protocol"]})
+    known = case["values"]
+    words = {name[12:]: value for name, value in known.items() if name.startswith("correlation:")}
+    assert plan.values["rate"] == pytest.approx(known["rate"], rel=0.005)
+    assert plan.values["fidelity"] == pytest.approx(known["fidelity"], abs=0.001)
+    assert plan.correlations == pytest.approx(words, abs=0.001)
+
+
+@pytest.mark.parametrize("case", sampled("spans", range(24)))
+def test_a_protocol_with_spans_has_its_known_values(case, tmp_path):
+    plan = qa.score(network_of(case, tmp_path), case["terminals"], {"protocol": case["protocol"]})
+    assert plan.values["rate"] == pytest.approx(case["rate"], rel=0.005)
+    assert plan.values["fidelity"] == pytest.approx(case["fidelity"], abs=0.001)
+    assert case["repeaters"] is None or plan.details["repeaters"] <= case["repeaters"]
+
+
 def fastest(network, case):
     """The rate of the front's first plan, which must meet the floor and score the same again."""
     rules = {"scheme": "repeater", "min_fidelity": case["min_fidelity"]}

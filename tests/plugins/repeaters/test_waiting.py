@@ -146,10 +146,15 @@ def test_the_percentiles_of_the_wait(chance):
         return math.ceil(math.log1p(-share) / math.log1p(-chance) - 1e-9) if chance < 1 else 1
 
     one = scored(chain(1, probability=chance), link(0)).details
-    assert list(one.values()) == pytest.approx([attempts(0.5), attempts(0.95)], rel=1e-8)
+    assert list(one.values()) == pytest.approx([attempts(0.5), attempts(0.95), 0], rel=1e-8)
     both = scored(chain(2, probability=chance), join(1, 0, 1)).details
     assert both == pytest.approx(
-        {"median-wait": attempts(0.5**0.5), "95th-percentile-wait": attempts(0.95**0.5)}, rel=1e-3
+        {
+            "median-wait": attempts(0.5**0.5),
+            "95th-percentile-wait": attempts(0.95**0.5),
+            "repeaters": 1,
+        },
+        rel=1e-3,
     )
 
 
