@@ -124,7 +124,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror or error}. "
-            "Choose a folder that exists and that you may write to."
+            "Choose a folder that exists and that you may write to, on a disk with room."
         ) from None
     finally:
         with suppress(OSError):

@@ -1,7 +1,9 @@
 """How an option is declared, and how a message names it: as a flag, a keyword or a study's key."""
 
 import json
+import os
 import re
+import shlex
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple, get_type_hints
@@ -40,6 +42,15 @@ def flag(name: str, value: Any = None) -> str:
     if isinstance(value, Mapping):
         value = ",".join(f"{key}={item}" for key, item in value.items())
     return spelt if value is None or value is True else f"{spelt} {value}"
+
+
+def quoted(word: object) -> str:
+    """As one word of a command that the user may paste into this system's shell."""
+    text = str(word)
+    if os.name != "nt":
+        return shlex.quote(text)
+    # cmd.exe knows no single quotes.
+    return text if re.fullmatch(r"[\w./\\:+-]+", text) else '"' + text.replace('"', '""') + '"'
 
 
 def keyword(name: str, value: Any = None) -> str:

@@ -1,6 +1,7 @@
 """The `qalgebra` command."""
 
 import atexit
+import errno
 import gc
 import importlib
 import io
@@ -8,7 +9,8 @@ import os
 import pkgutil
 import sys
 import warnings
-from typing import Annotated, Any
+from contextlib import suppress
+from typing import Annotated, TextIO
 
 import typer
 
@@ -17,6 +19,10 @@ from qalgebra.cli import commands
 from qalgebra.cli.flags import Command
 from qalgebra.errors import LawError, QalgebraError, QalgebraWarning
 from qalgebra.option_spelling import on_command_line
+
+# Windows calls a write to a closed pipe an invalid argument.
+_CLOSED = (errno.EPIPE, errno.EINVAL) if os.name == "nt" else (errno.EPIPE,)
+_UNWRITABLE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 app = typer.Typer(
     help="Find the best ways to give nodes of a noisy network a shared entangled state.",
@@ -52,27 +58,55 @@ for group in (app, *(inner.typer_instance for inner in app.registered_groups)):
         command.cls = Command
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+def _say(line: str) -> None:
+    try:
+        print(line, file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def _discard(stream: TextIO) -> None:
+    """Python would try to write what is left again at exit, complain, and exit 120."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _answer(arguments: list[str] | None) -> None:
+    try:
+        app(arguments, prog_name="qalgebra")
+    except SystemExit as stop:
+        # typer turns a closed pipe into exit 1, which to us means that the answer is no.
+        if isinstance(stop.__context__, BrokenPipeError):
+            raise stop.__context__ from None
+        raise
+    finally:
+        if sys.stdout:
+            sys.stdout.flush()
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit 0 with an answer, 1 when the answer is no, and 2 on bad input."""
+    """Exit 0 with an answer, 1 when the answer is no, and 2 on bad input or a failed write."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the result.
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), on_command_line():
         warnings.simplefilter("default", QalgebraWarning)
-        warnings.showwarning = _show_warning
+        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
         try:
-            app(arguments, prog_name="qalgebra")
+            _answer(arguments)
         except QalgebraError as error:
-            print(f"error: {error}", file=sys.stderr)
+            _say(f"error: {error}")
             sys.exit(1 if isinstance(error, LawError) else 2)
-        except BrokenPipeError:
-            # Python would flush the closed pipe again at exit, and complain.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            sys.exit(141)
+        except OSError as error:
+            if error.errno not in (*_CLOSED, *_UNWRITABLE):
+                raise
+            _discard(sys.stdout)
+            if error.errno in _CLOSED:
+                _discard(sys.stderr)
+                sys.exit(141)
+            where = error.filename or "the output"
+            _say(f"error: Cannot write {where}: {error.strerror}. Make room, or write elsewhere.")
+            sys.exit(2)
 
 
 def run() -> None:

@@ -78,3 +78,30 @@ def test_a_long_search_shows_progress_and_stops_on_ctrl_c(tmp_path):
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130 and process.stdout.read() == b""
     os.close(ours)
+
+
+def _with_output_to(stdout, *arguments):
+    command = [sys.executable, "-m", "qalgebra", *arguments]
+    ended = subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, text=True)
+    return ended.returncode, ended.stderr
+
+
+# The first fails inside typer, the second at the last flush, and the third within the command.
+WRITERS = ["--help", "network generate grid 4", "network generate grid 900"]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("command", WRITERS)
+def test_a_full_disk_gives_one_message(command):
+    with open("/dev/full", "w") as full:
+        code, said = _with_output_to(full, *command.split())
+    assert code == 2 and said.count("\n") == 1
+    assert said.startswith("error: Cannot write the output: No space left")
+
+
+@pytest.mark.parametrize("command", WRITERS)
+def test_a_closed_pipe_is_quiet_and_is_not_the_answer_no(command):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "w") as pipe:
+        assert _with_output_to(pipe, *command.split()) == (141, "")

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from qalgebra.cli import options
+from qalgebra.option_spelling import quoted
 
 
 def sequence(
@@ -18,8 +19,6 @@ def sequence(
     plugin: options.Plugins = None,
 ) -> None:
     """Write a topology and a script that run a Bell plan in SeQUeNCe 1.3."""
-    import shlex
-
     from qalgebra.export.chain import read_chain
     from qalgebra.export.sequence import differences, write_sequence
     from qalgebra.network.loading import load
@@ -30,7 +29,7 @@ def sequence(
     topology, script = map(printable, write_sequence(loaded, chain, out))
     print(f"Wrote {topology} and {script}, for {' - '.join(map(printable, chain.nodes))}.")
     print("Run them in Python 3.12 or later:\n")
-    print(f'  pip install "sequence~=1.3.1"\n  python {shlex.quote(script)}\n')
+    print(f'  pip install "sequence~=1.3.1"\n  python {quoted(script)}\n')
     print("SeQUeNCe's rate and fidelity will differ from the plan's:")
     print("\n".join(f"- {printable(sentence)}" for sentence in differences(loaded, chain)))
 

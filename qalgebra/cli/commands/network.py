@@ -132,7 +132,7 @@ def generate(
     elif nodes_out:
         raise typer.BadParameter("--nodes-out goes with --out FILE.csv.")
     else:
-        sys.stdout.write(NodeLink().write(document_of(made)).decode())
+        print(NodeLink().write(document_of(made)).decode(), end="")
 
 
 def topohub(

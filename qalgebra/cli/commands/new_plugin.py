@@ -1,10 +1,11 @@
 """`qalgebra new-plugin`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from qalgebra.option_spelling import quoted
 
 
 def new_plugin(
@@ -17,7 +18,7 @@ def new_plugin(
     from qalgebra.scaffold.package import write_plugin
 
     names = write_plugin(folder)
-    where = shlex.quote(str(folder) if folder.is_absolute() else f"./{folder}")
+    where = quoted(str(folder) if folder.is_absolute() else f"./{folder}")
     print(
         f"Wrote a plugin with the metric {names.metric!r}, in {folder / names.module}.py. Next:\n"
         f"  pip install --editable {where}\n"

@@ -4,17 +4,28 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Generator
+from contextlib import suppress
+from typing import TypeVar
 
 from qalgebra.sweep.engines.supervisor import Supervisor
 from qalgebra.sweep.job import Job
 from qalgebra.sweep.output.records import Outcome
 from qalgebra.sweep.trials import Trial, TrialQueue
 
+T = TypeVar("T")
+
 
 def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def _next_of(waiting: "queue.SimpleQueue[T]") -> T:
+    """On Windows, Ctrl-C does not end a wait that has no timeout."""
+    while True:
+        with suppress(queue.Empty):
+            return waiting.get(timeout=0.2)
 
 
 def run_locally(
@@ -49,7 +60,7 @@ def run_locally(
             threading.Thread(target=work, args=(supervisor,), daemon=True).start()
         meanwhile()
         for _ in range(count):
-            if isinstance(result := ended.get(), Exception):
+            if isinstance(result := _next_of(ended), Exception):
                 raise result
             yield result
             room.release()
