@@ -10,6 +10,7 @@ from .algebra.protocols import ProtocolScheme as ProtocolScheme
 from .algebra.protocols import Task as Task
 from .algebra.ranges import Range as Range
 from .algebra.segments import SegmentAlgebra as SegmentAlgebra
+from .algebra.state_metrics import StateMetric as StateMetric
 from .algebra.values import Step as Step
 from .algebra.values import Values as Values
 from .check.api import assert_lawful as assert_lawful

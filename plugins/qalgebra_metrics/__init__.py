@@ -3,6 +3,7 @@
 from qalgebra_metrics.attributes import Max, Min, Product, Sum
 from qalgebra_metrics.baselines import BottleneckCapacity, MostHops, TotalHops
 from qalgebra_metrics.branches import BellRate, BranchFidelity
+from qalgebra_metrics.delivered import Correlation, KeyRate, SixStateKeyRate
 from qalgebra_metrics.paths import Capacity, Decoherence, Gamma, Hops, Probability, Time
 from qalgebra_metrics.states import Bell, Ghz, W
 from qalgebra_metrics.trees import GhzFidelity, Rate, WFidelity
@@ -13,17 +14,20 @@ __all__ = [
     "BottleneckCapacity",
     "BranchFidelity",
     "Capacity",
+    "Correlation",
     "Decoherence",
     "Gamma",
     "Ghz",
     "GhzFidelity",
     "Hops",
+    "KeyRate",
     "Max",
     "Min",
     "MostHops",
     "Probability",
     "Product",
     "Rate",
+    "SixStateKeyRate",
     "Sum",
     "Time",
     "TotalHops",

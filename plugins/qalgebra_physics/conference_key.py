@@ -2,20 +2,12 @@
 
 import math
 
-import numpy as np
-
 import qalgebra as qa
 from qalgebra_metrics import Rate
+from qalgebra_metrics.delivered import error_entropy
 from qalgebra_metrics.paths import FIDELITY, NON_NEGATIVE, UNIT
 
 Star = tuple[float, float, float, float, float]
-
-
-def error_entropy(correlation: float) -> float:
-    """H₂ of the error rate (1 − correlation)/2."""
-    error = (1 - correlation) / 2
-    bits: float = -error * np.log2(error) - (1 - error) * np.log2(1 - error) if error > 0 else 0.0
-    return bits
 
 
 class ConferenceKeyRate(qa.TreeAlgebra):

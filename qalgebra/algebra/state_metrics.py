@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
@@ -15,8 +15,7 @@ from qalgebra.errors import InputError
 def words(terminals: int) -> tuple[str, ...]:
     """The stabilisers of the GHZ state but the identity: X words, then Z words.
 
-    >>> words(2), words(3)
-    (('XX', 'YY', 'ZZ'), ('XXX', 'XYY', 'YXY', 'YYX', 'IZZ', 'ZIZ', 'ZZI'))
+    Those of three terminals are XXX, XYY, YXY, YYX, IZZ, ZIZ and ZZI.
     """
     every = ("".join(w) for pair in ("XY", "IZ") for w in itertools.product(pair, repeat=terminals))
     return tuple(word for word in every if is_word(word, terminals))
@@ -29,35 +28,35 @@ def is_word(word: Any, terminals: int) -> bool:
     return (is_x_word or is_z_word) and (word.count("Y") + word.count("Z")) % 2 == 0
 
 
-def require_word(word: Any, terminals: int) -> None:
-    if not is_word(word, terminals):
-        rest = terminals - 2
-        raise InputError(
-            f"{word!r} is no stabiliser of the state of {terminals} terminals. Give one letter for "
-            "each terminal: an even number of Y among X, or of Z among I, as in "
-            f"{'X' * terminals}, YY{'X' * rest} or ZZ{'I' * rest}."
-        )
+def fidelity_from(correlations: Sequence[Any]) -> Any:
+    """Given the correlation of every word."""
+    return (1 + sum(correlations)) / (1 + len(correlations))
+
+
+def werner_correlation(fidelity: Any) -> Any:
+    """Each correlation of a pair whose noise depolarises."""
+    return (4 * fidelity - 1) / 3
 
 
 @attrs.frozen
 class DeliveredState:
-    """What `StateMetric.value` is handed. `correlations` has each word that the metric reads."""
+    """What `StateMetric.value` is handed."""
 
     terminals: int
     rate: Any
     fidelity: Any
-    correlations: Mapping[str, Any]
-
-    @classmethod
-    def of(cls, rate: float, correlations: Mapping[str, float]) -> "DeliveredState":
-        """The state that has these correlations, one for every word."""
-        fidelity = (1 + sum(correlations.values())) / (1 + len(correlations))
-        return cls(len(next(iter(correlations))), rate, fidelity, correlations)
+    _correlation_of: Callable[[str], Any]
 
     def correlation(self, word: str) -> Any:
         """The mean of a stabiliser, signed so that a perfect state has 1."""
-        require_word(word, self.terminals)
-        return self.correlations[word]
+        if not is_word(word, self.terminals):
+            rest = self.terminals - 2
+            raise InputError(
+                f"{word!r} is no stabiliser of a state of {self.terminals} terminals. Give one "
+                "letter for each terminal: an even number of Y among X, or of Z among I, as in "
+                f"{'X' * self.terminals}, YY{'X' * rest} or ZZ{'I' * rest}."
+            )
+        return self._correlation_of(word)
 
 
 class StateMetric(Algebra):
@@ -79,15 +78,15 @@ class StateMetric(Algebra):
     ...     name, better = "teleported", "higher"
     ...     def value(self, state):
     ...         return state.rate * max(0, 2 * state.fidelity - 1)
-    >>> Teleported.kind
-    'state'
+    >>> qa.validate(Teleported)
+    <Report on teleported: 2 proved, 0 tested, 0 refuted>
     """
 
     kind = "state"
     terminals: int
 
     def value(self, state: DeliveredState, /) -> Any:
-        """The plan's value.
+        """The plan's value. Raise `InputError` for a number of terminals that it does not serve.
 
         Parameters
         ----------

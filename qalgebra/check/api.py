@@ -16,10 +16,11 @@ from qalgebra.check.laws.any_terminals import ANY_NUMBER
 from qalgebra.check.refute.observed import NetworkValues
 from qalgebra.check.report import AlgebraReport, Report
 from qalgebra.errors import InputError, LawError, PluginError
+from qalgebra.option_spelling import option
 from qalgebra.registry.catalogue import Catalogue, catalogue, installed
 from qalgebra.registry.declarations import faults_of
 from qalgebra.registry.entries import Entry
-from qalgebra.registry.resolver import Resolver
+from qalgebra.registry.resolver import Resolver, terminals_served
 from qalgebra.registry.states import resolve_state
 
 Subject = str | Algebra | type[Algebra]
@@ -52,7 +53,7 @@ def certify(
     if refused and not unchecked:
         raise LawError(
             f"{refused.refusal()}\nThe search could miss the best answer, and no repair was found. "
-            "To run it anyway, marked not exact, pass --unchecked.",
+            f"To run it anyway, marked not exact, pass {option('unchecked', True)}.",
             Report(tuple(reports)).to_dict(),
         )
     return {report.name: report.certificate() for report in reports}
@@ -105,15 +106,20 @@ def validate(
         subjects = (
             [*names] if isinstance(names, Iterable) and not isinstance(names, str) else [names]
         )
-    if not subjects and state is None:
+    is_all = not subjects and state is None
+    if is_all:
         if problems := found.problems[len(installed().problems) :]:
             raise PluginError("\n".join(map(str, problems)))
-        subjects = list(found.all(Algebra))
+        subjects = [a for a in found.all(Algebra) if not terminals or _serves(found, a, terminals)]
     found = found.copy()
     algebras = {algebra.name: algebra for algebra in [_enrol(found, s) for s in subjects]}
     algebras |= {t.name: t for t in map(found.over_branches, list(algebras.values())) if t}
     counts = [int(terminals)] if terminals else [_USUAL_TERMINALS, *_OTHER_TERMINALS]
     reports = [_report(found, algebra, counts) for algebra in algebras.values()]
+    if is_all:
+        # Ours break their law knowingly, and must not fail the check of a user's plugins.
+        ours = {e.component.name for e in found.entries.values() if e.origin == "built in"}
+        reports = [r for r in reports if not (r.doubt and r.name in ours)]
     if state is not None:
         algebra = _fidelity_of(found, state, counts[0])
         if algebra.name not in algebras:
@@ -145,6 +151,10 @@ def assert_lawful(
     laws = [law for found in report.to_dict()["algebras"] for law in found["laws"].values()]
     if not report.ok or (proved and any(law["verdict"] != PROVED for law in laws)):
         raise AssertionError(str(report))
+
+
+def _serves(found: Catalogue, algebra: Algebra, terminals: int) -> bool:
+    return terminals_served(found.example(algebra), [terminals]) == [terminals]
 
 
 def _enrol(found: Catalogue, subject: Subject) -> Algebra:
@@ -186,6 +196,8 @@ def _report(found: Catalogue, algebra: Algebra, counts: Sequence[int]) -> Algebr
     def report_for(terminals: int) -> AlgebraReport:
         return Checker().report(Resolver(found, None, terminals).methods(algebra), whole_trees=True)
 
+    if len(counts) > 1:
+        counts = terminals_served(algebra, counts)
     first = report_for(counts[0])
     narrow = [law for law, f in first.laws.items() if f.scope not in (None, ANY_NUMBER)]
     if first.refuted or len(counts) == 1 or {first.laws[law].verdict for law in narrow} != {PROVED}:

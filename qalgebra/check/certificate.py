@@ -53,3 +53,5 @@ class Certificate(Properties):
     """For each law: "proved", "tested" or "refuted"."""
     note: str | None = None
     """What the user is told, such as that the order is a repair."""
+    is_lawful: bool = True
+    """False if a search may miss the best answer because of it."""

@@ -13,7 +13,7 @@ from qalgebra.check.findings import PROVED, REFUTED, TESTED, Assessment, Finding
 from qalgebra.check.fingerprint import fingerprint
 from qalgebra.check.laws.any_terminals import opened
 from qalgebra.check.laws.base import LawCheck
-from qalgebra.check.laws.contraction import ContractionCheck
+from qalgebra.check.laws.contraction import FunctionCheck
 from qalgebra.check.laws.path import PathCheck
 from qalgebra.check.laws.purity import check_purity, differs
 from qalgebra.check.laws.segment import SegmentCheck
@@ -30,13 +30,15 @@ from qalgebra.expression.methods import (
     TreeMethods,
 )
 from qalgebra.expression.segment_methods import SegmentMethods
+from qalgebra.expression.state_methods import StateMethods
 
 Methods = AlgebraMethods[Any]
 Check = LawCheck[Any]
 
 _CHECKS: dict[type[Methods], type[Check]] = {
     PathMethods: PathCheck,
-    ContractionMethods: ContractionCheck,
+    ContractionMethods: FunctionCheck,
+    StateMethods: FunctionCheck,
     TreeMethods: StarCheck,
     SegmentMethods: SegmentCheck,
 }

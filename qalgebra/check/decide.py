@@ -22,7 +22,7 @@ def survives(instances: Iterable[LawInstance]) -> bool:
 
 class Decider:
     def __init__(self, methods: AlgebraMethods[Any], scope: str | None = None) -> None:
-        self.prover, self._methods, self._scope = Prover(), methods, scope
+        self.prover, self._methods, self.scope = Prover(), methods, scope
         self.observed: Observed | None = None
         """The values of the network that is about to be searched, if there is one."""
 
@@ -59,7 +59,7 @@ class Decider:
             suspect = self.prover.suspect(sampled.instance)
             if suspect is not None and sampled.confirms(sampled.completed(suspect)):
                 return self._refuted(sampled, sampled.completed(suspect))
-        return Finding(TESTED, self._scope, samples, self._obstacle())
+        return Finding(TESTED, self.scope, samples, self._obstacle())
 
     def _further(
         self, small: list[SampledInstance], larger: Iterable[LawInstance]
@@ -77,7 +77,7 @@ class Decider:
             yield SampledInstance(instance, tables=self.observed.tables)
 
     def _refuted(self, sampled: SampledInstance, point: Point) -> Finding:
-        return Finding(REFUTED, self._scope, counterexample=sampled.counterexample(point))
+        return Finding(REFUTED, self.scope, counterexample=sampled.counterexample(point))
 
     def _obstacle(self) -> str:
         for method in self._methods.all():

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from qalgebra.algebra.segments import SegmentAlgebra
+from qalgebra.algebra.state_metrics import StateMetric
 from qalgebra.check.certificate import Certificate, Properties
 from qalgebra.check.findings import PROVED, REFUTED, TESTED, Assessment, Finding
 from qalgebra.check.wording import UNDEFINED, directions_in_words
@@ -47,7 +48,22 @@ class AlgebraReport:
 
     @property
     def refused(self) -> bool:
+        """A state metric runs whatever its laws, unless its trace would give wrong values."""
+        if self.kind == StateMetric.kind:
+            return self.purity.verdict == REFUTED and "trace" in self.laws
         return bool(self.refuted) and self.assessment.repair is None
+
+    @property
+    def doubt(self) -> str | None:
+        """Why a search for a state metric is not exact."""
+        unproved = [law for law, f in self.laws.items() if f.verdict != PROVED and law != "range"]
+        if self.kind != StateMetric.kind or not unproved:
+            return None
+        law = next((law for law in self.refuted if law in unproved), unproved[0])
+        opening = f"Better plans may be missing, since {self.name}"
+        if law in self.refuted:
+            return " ".join([f"{opening} breaks the law {law!r}.", *self.story(law)[:-1]])
+        return f"{opening} has no proof of the law {law!r}: {self.laws[law].reason}."
 
     @property
     def remark(self) -> str | None:
@@ -74,8 +90,8 @@ class AlgebraReport:
         if found.repair:
             verdicts["repair"] = found.repair.verdict
         properties = {field.name: getattr(found, field.name) for field in attrs.fields(Properties)}
-        note = " ".join(filter(None, [self.note, self.remark]))
-        return Certificate(verdicts, note or None, **properties)
+        note = " ".join(filter(None, [self.note, self.remark, self.doubt]))
+        return Certificate(verdicts, note or None, not (self.refused or self.doubt), **properties)
 
     def story(self, law: str) -> list[str]:
         """The counterexample to a refuted law, and what to do about it."""
@@ -85,6 +101,8 @@ class AlgebraReport:
         cure = found.get("cure") or _CURES[cause]
         if self.kind == SegmentAlgebra.kind:
             cure = cure.replace("extend()", "join()").replace("no step", "no join")
+        if self.kind == StateMetric.kind:
+            cure = cure.replace("contract()", "value()")
         return lines if self.note else [*lines, cure]
 
     def refusal(self) -> str:

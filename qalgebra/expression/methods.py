@@ -320,7 +320,7 @@ Field = PathMethods | ContractionMethods
 """What gives one value of a branch."""
 
 
-def _for_terminals(algebra: TreeAlgebra, terminals: Any) -> TreeAlgebra:
+def for_terminals(algebra: A, terminals: Any) -> A:
     bound = copy.copy(algebra)
     object.__setattr__(bound, "terminals", terminals)
     return bound
@@ -338,7 +338,7 @@ class TreeMethods(SignatureMethods[TreeAlgebra]):
     ) -> None:
         super().__init__(algebra, plugin)
         self.fields, self.terminals = fields, terminals
-        self._fixed = None if terminals is None else _for_terminals(algebra, terminals)
+        self._fixed = None if terminals is None else for_terminals(algebra, terminals)
 
     def with_terminals(self, terminals: int | None) -> "TreeMethods":
         other = TreeMethods(self.algebra, self.plugin, self.fields, terminals)
@@ -359,7 +359,7 @@ class TreeMethods(SignatureMethods[TreeAlgebra]):
     def _bound(self, given: Inputs) -> TreeAlgebra:
         if self._fixed is not None and type(given) is not ForCopy:
             return self._fixed
-        return _for_terminals(super()._bound(given), self.terminals or given["terminals"])
+        return for_terminals(super()._bound(given), self.terminals or given["terminals"])
 
     def _context(self) -> list[str]:
         return ["terminals"] if self.terminals is None else []

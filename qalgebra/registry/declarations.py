@@ -13,6 +13,7 @@ from qalgebra.algebra.interfaces import (
 )
 from qalgebra.algebra.ranges import Range
 from qalgebra.algebra.segments import SegmentAlgebra
+from qalgebra.algebra.state_metrics import StateMetric
 from qalgebra.registry.unused import unused_methods
 from qalgebra.shapes import SHAPES
 
@@ -23,6 +24,7 @@ _REQUIRED_METHODS: dict[type[Component], tuple[str, ...]] = {
     SteinerAlgebra: ("start", "leaf", "carry", "merge"),
     TreeAlgebra: ("start", "extend"),
     SegmentAlgebra: ("start", "join"),
+    StateMetric: ("value",),
     State: ("fidelity",),
     LinkVariants: ("variants",),
 }

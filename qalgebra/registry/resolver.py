@@ -1,12 +1,15 @@
 """From the names that algebras and schemes use to the methods behind them."""
 
 import difflib
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, cast, overload
 
 from qalgebra.algebra.components import Scheme
 from qalgebra.algebra.interfaces import Algebra, Component, Contraction, PathAlgebra, TreeAlgebra
 from qalgebra.algebra.segments import SegmentAlgebra
-from qalgebra.errors import PluginError, did_you_mean
+from qalgebra.algebra.state_metrics import StateMetric
+from qalgebra.errors import InputError, PluginError, did_you_mean
 from qalgebra.expression.methods import (
     AlgebraMethods,
     ContractionMethods,
@@ -15,10 +18,12 @@ from qalgebra.expression.methods import (
     TreeMethods,
 )
 from qalgebra.expression.segment_methods import SegmentMethods
+from qalgebra.expression.state_methods import StateMethods
 from qalgebra.registry.catalogue import Catalogue
 
 _OF_A_PATH = (PathAlgebra, Contraction)
 _MISSPELT = 0.85
+_MANY = 65
 
 
 class Resolver:
@@ -35,15 +40,19 @@ class Resolver:
         self.contractions: dict[str, ContractionMethods] = {}
         self.trees: dict[str, TreeMethods] = {}
         self.segments: dict[str, SegmentMethods] = {}
+        self.states: dict[str, StateMethods] = {}
         self._unfinished: list[str] = []
 
     @property
     def met(self) -> list[AlgebraMethods[Any]]:
         kinds: list[dict[str, Any]] = [self.paths, self.contractions, self.trees, self.segments]
-        return [methods for kind in kinds for methods in kind.values()]
+        return [methods for kind in (*kinds, self.states) for methods in kind.values()]
 
     @overload
     def methods(self, algebra: SegmentAlgebra) -> SegmentMethods: ...  # type: ignore[overload-overlap]
+
+    @overload
+    def methods(self, algebra: StateMetric) -> StateMethods: ...  # type: ignore[overload-overlap]
 
     @overload
     def methods(self, algebra: Algebra) -> Field | TreeMethods: ...
@@ -55,6 +64,8 @@ class Resolver:
             return self.contraction(algebra)
         if isinstance(algebra, SegmentAlgebra):
             return self.segment(algebra)
+        if isinstance(algebra, StateMetric):
+            return self.state(algebra)
         assert isinstance(algebra, PathAlgebra)
         return self.path(algebra)
 
@@ -67,6 +78,12 @@ class Resolver:
         if algebra.name not in self.segments:
             self.segments[algebra.name] = SegmentMethods(algebra, self.catalogue.plugin_of(algebra))
         return self.segments[algebra.name]
+
+    def state(self, metric: StateMetric) -> StateMethods:
+        if metric.name not in self.states:
+            plugin = self.catalogue.plugin_of(metric)
+            self.states[metric.name] = StateMethods(metric, plugin, self.terminals or 2)
+        return self.states[metric.name]
 
     def contraction(self, algebra: Contraction) -> ContractionMethods:
         if algebra.name not in self.contractions:
@@ -151,3 +168,14 @@ class Resolver:
         if isinstance(source.better, tuple):
             raise PluginError(f"{who}, whose weight is a tuple. Read a metric of one number.")
         return source
+
+
+def terminals_served(metric: Algebra, counts: Sequence[int]) -> list[int]:
+    """Those of the numbers for which it has a value; failing all, the least other."""
+
+    def serves(count: int) -> bool:
+        with suppress(InputError):
+            return not isinstance(metric, StateMetric) or bool(StateMethods(metric, "", count))
+        return False
+
+    return list(filter(serves, counts)) or [next(filter(serves, range(2, _MANY)), counts[0])]
