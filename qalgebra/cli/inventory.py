@@ -10,7 +10,7 @@ from qalgebra.network.io.base import Format
 from qalgebra.network.io.choice import BUILT_IN
 from qalgebra.plans import jsonable
 from qalgebra.registry.catalogue import Catalogue
-from qalgebra.registry.resolver import Resolver
+from qalgebra.registry.resolver import Resolver, terminals_served
 from qalgebra.report.tables import print_table, printable
 
 Row = dict[str, Any]
@@ -42,8 +42,9 @@ def _inputs(component: Component) -> list[str]:
 
 def _why_not_compiled(found: Catalogue, algebra: Algebra) -> str | None:
     try:
-        resolver = Resolver(found, None, _TRACED_FOR_TERMINALS)
-        for method in resolver.methods(found.example(algebra)).all():
+        example = found.example(algebra)
+        (terminals,) = terminals_served(example, [_TRACED_FOR_TERMINALS])
+        for method in Resolver(found, None, terminals).methods(example).all():
             if method.why_untraced:
                 return f"{method.title} cannot be traced: {method.why_untraced}."
     except QalgebraError as error:
