@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 
 class _WithMemory(qa.ProtocolScheme):
+    verifiable = True
     reads = (
         *("gamma", "probability", "time", "preparation_time", "modes"),
         *("coherence_time", "swap_probability", "merge_probability", "gate_fidelity"),

@@ -13,6 +13,7 @@ class Path(qa.Scheme):
     branch = SWAPPED_BRANCH
     rate = "bell-rate"
     default_state = "bell"
+    verifiable = True
 
 
 class Star(qa.Scheme):
@@ -23,3 +24,4 @@ class Star(qa.Scheme):
     branch = SWAPPED_BRANCH
     rate = "rate"
     default_state = "ghz"
+    verifiable = True

@@ -16,6 +16,7 @@ class Tree(qa.Scheme):
     rate = "rate"
     default_state = "ghz"
     states = ("ghz",)
+    verifiable = True
 
     def details(self, plan: qa.Plan, terminals: Sequence[Hashable]) -> dict[str, float]:
         """The E/O formula of Bugalho et al., started from the first terminal.

@@ -28,6 +28,9 @@ class Scheme(Component):
         The states that it makes; None for every state whose fidelity fits its shape.
     chosen_by
         For a baseline: algebras that pick one plan, in order of priority, heedless of floors.
+    verifiable
+        Whether its physics is that of the manual, so that `qalgebra verify` may judge its plans:
+        repeaters with memory for a `ProtocolScheme`, and otherwise all links at once.
 
     Examples
     --------
@@ -47,6 +50,7 @@ class Scheme(Component):
     default_state: str
     states: Sequence[str] | None = None
     chosen_by: Sequence[str] = ()
+    verifiable: bool = False
 
     def propose(self, network: Any, terminals: Sequence[Hashable]) -> Iterable[Plan] | None:
         """Plans of the scheme's own making, to score in place of a search; None to search.
