@@ -19,6 +19,8 @@ class Tuning(NamedTuple):
     # Paths to one target.
     astar_expansions: float = 16_000
     """How many labels A* may expand for a plan, before the star search takes over."""
+    astar_patience: float = 64
+    """The factor on that where the star search's bounds repay their cost late."""
     expansions_before_corridor: float = 8
     """For each node that the bounds have reached, until two sums are searched in a corridor."""
     fewest_before_corridor: float = 8_000

@@ -5,7 +5,7 @@ from qalgebra.errors import InputError
 from qalgebra.routing.request import Request
 from qalgebra.routing.shapes.branches import BranchShape
 from qalgebra.search.budget import Budget, Effort
-from qalgebra.search.paths.one_to_one import path_plans
+from qalgebra.search.path_plans import path_plans
 from qalgebra.search.problem import Problem
 from qalgebra.search.result import Found, IndexedPlan
 

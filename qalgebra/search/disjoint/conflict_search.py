@@ -27,7 +27,7 @@ class Bans(NamedTuple):
         return frozenset(denied + [link for owner, link in self.reserved if owner != branch])
 
 
-class Outcome(NamedTuple):
+class Searched(NamedTuple):
     scope: Any
     """What is left of the scope, for searches under more bans."""
     stopped: Exhausted | None = None
@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
 class Relaxation(Protocol):
     """A search under shared links. A *scope* is its own name for a part of all plans."""
 
-    def search(self, scope: Any, bans: Bans, incumbents: Incumbents[Any]) -> Outcome:
+    def search(self, scope: Any, bans: Bans, incumbents: Incumbents[Any]) -> Searched:
         """Offer `incumbents` every non-dominated plan of the scope that keeps to the bans."""
 
     def indexed(self, plan: Any) -> IndexedPlan: ...

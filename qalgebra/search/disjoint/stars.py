@@ -9,12 +9,12 @@ from qalgebra.network.graph import Network
 from qalgebra.search.arrays import INDEX, Indices
 from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.compile.program import StarProgram, compiled
-from qalgebra.search.disjoint.conflict_search import Bans, ConflictSearch, Outcome
+from qalgebra.search.disjoint.conflict_search import Bans, ConflictSearch, Searched
 from qalgebra.search.graph import LinkOptions
 from qalgebra.search.pareto.archive import Incumbents, incumbents_for
 from qalgebra.search.problem import Problem
 from qalgebra.search.result import Found, IndexedPlan, found_by
-from qalgebra.search.star.centres import Star
+from qalgebra.search.star.centres import FoundStar
 from qalgebra.search.star.exact import search_stars
 
 NODES_BETWEEN_CHECKS = 1 << 12
@@ -54,16 +54,16 @@ class _Stars:
         self.effort = effort._replace(bounds=effort.bounds and problem.lawful)
         self._ruled_out: dict[int, Indices | None] = {}
 
-    def search(self, scope: Indices, bans: Bans, incumbents: Incumbents[Any]) -> Outcome:
+    def search(self, scope: Indices, bans: Bans, incumbents: Incumbents[Any]) -> Searched:
         terminals = [
             (node, self.link_options.without(self.graph, bans.closed(1 << number)))
             for number, node in enumerate(self.terminals)
         ]
         given = self.program, terminals, self.effort, self.budget
         stopped, unexplored = search_stars(*given, incumbents, scope)
-        return Outcome(scope, stopped, unexplored)
+        return Searched(scope, stopped, unexplored)
 
-    def indexed(self, plan: Star) -> IndexedPlan:
+    def indexed(self, plan: FoundStar) -> IndexedPlan:
         return IndexedPlan.of_star(plan.routes())
 
     def split(self, scope: Indices, plan: IndexedPlan) -> tuple[Indices | None, Indices | None]:

@@ -49,7 +49,7 @@ class Query(NamedTuple):
     """The bytes of the first objective if solutions come in its order, so their front omits it."""
 
 
-class Corridor(NamedTuple):
+class TwoSumCorridor(NamedTuple):
     """For two sums: hyperplanes, under one of which a finished path must be able to lie."""
 
     is_used: bool
@@ -60,12 +60,12 @@ class Corridor(NamedTuple):
     """For each node and hyperplane, the least weighted sum of a suffix."""
 
 
-class Bounds(NamedTuple):
+class SuffixTables(NamedTuple):
     suffixes: Rows
     """For each node, the best that a suffix can be in each key."""
     settled: Floats
     """For each key, the value up to which `suffixes` are final."""
-    corridor: Corridor
+    corridor: TwoSumCorridor
 
 
 class Open(NamedTuple):
@@ -97,7 +97,7 @@ def _is_pruned(query: Query, closed: Closed, entry: Row, node: int) -> bool:
 
 
 @inline
-def _is_inside(corridor: Corridor, label: Row, node: int) -> bool:
+def _is_inside(corridor: TwoSumCorridor, label: Row, node: int) -> bool:
     if not corridor.is_used:
         return True
     first, second = row(corridor.weights, 0), row(corridor.weights, 1)
@@ -111,7 +111,9 @@ def _is_inside(corridor: Corridor, label: Row, node: int) -> bool:
 
 
 @inline
-def _what_is_missing(graph: Graph, bounds: Bounds, waiting: Open, closed: Closed, node: int) -> int:
+def _what_is_missing(
+    graph: Graph, bounds: SuffixTables, waiting: Open, closed: Closed, node: int
+) -> int:
     """Why a label at the node cannot be expanded yet, or NONE."""
     first, end = graph.offsets[node], graph.offsets[node + 1]
     for arc in range(first, end if sorted_fronts.is_empty(closed.fronts, node) else first):
@@ -156,7 +158,7 @@ def _offer_solution(query: Query, waiting: Open, closed: Closed, index: int) -> 
 
 @inline
 def _open_children(
-    graph: Graph, query: Query, bounds: Bounds, waiting: Open, closed: Closed, index: int
+    graph: Graph, query: Query, bounds: SuffixTables, waiting: Open, closed: Closed, index: int
 ) -> bool:
     """False if a step is impossible only by a rounding error."""
     heap, parent, entry = waiting.heap, row(waiting.scratch, 0), row(waiting.scratch, 1)
@@ -188,7 +190,7 @@ def _open_children(
 
 @inline
 def _fetch_surroundings(
-    graph: Graph, bounds: Bounds, closed: Closed, heap: RadixHeap, bucket_end: int
+    graph: Graph, bounds: SuffixTables, closed: Closed, heap: RadixHeap, bucket_end: int
 ) -> int:
     """Ask early for what the labels of a bucket will read, and count them.
 
@@ -219,7 +221,7 @@ def _fetch_surroundings(
 
 @kernel
 def expand(
-    graph: Graph, query: Query, bounds: Bounds, waiting: Open, closed: Closed, turns: int
+    graph: Graph, query: Query, bounds: SuffixTables, waiting: Open, closed: Closed, turns: int
 ) -> int:
     """Take up to `turns` labels from the heap. One that must wait for something stays in it."""
     heap, fetched, is_large = waiting.heap, 0, len(graph.node_rows) > FETCHED_NODES

@@ -11,6 +11,8 @@ ARITY = 4
 
 
 class Heap(NamedTuple):
+    """No item precedes the one above it, at (place - 1) // ARITY. Its owner keeps the size."""
+
     first_keys: Floats
     """Each item's first key, which nearly always decides."""
     items: Indices

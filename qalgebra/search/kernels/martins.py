@@ -36,10 +36,10 @@ FACTS = 6
 # Columns of `Fronts.nodes`. OWNER counts the seeds begun when the node was last reached.
 START, SIZE, ROOM, OWNER, FIRST_OPEN = range(5)
 NODE_FACTS = 5
-# Entries of `State.counts`.
+# Entries of `LabelState.counts`.
 MADE, WAITING, KEPT, POOLED, TURN, SEEDS, MERGED = range(7)
 COUNTS = 7
-# Rows of `State.scratch`.
+# Rows of `LabelState.scratch`.
 BRANCH, POINT, QUERY, IMPROVED, NEWCOMER = range(5)
 SCRATCH = 5
 
@@ -56,7 +56,7 @@ class Resolution(NamedTuple):
     """Likewise, negated. Labels within these of each other become their meet."""
 
 
-class Task(NamedTuple):
+class LabelTask(NamedTuple):
     graph: Graph
     rules: PathRules
     seeds: Indices
@@ -73,11 +73,13 @@ class Labels(NamedTuple):
 
 
 class Fronts(NamedTuple):
+    """A node's rows lie together in `pool`, oldest first, and none dominates an older one."""
+
     nodes: Indices
     pool: Rows
 
 
-class State(NamedTuple):
+class LabelState(NamedTuple):
     labels: Labels
     fronts: Fronts
     heap: Heap
@@ -127,7 +129,9 @@ def _join_front(
 
 
 @inline
-def _merge_neighbours(rules: PathRules, resolution: Resolution, state: State, item: int) -> None:
+def _merge_neighbours(
+    rules: PathRules, resolution: Resolution, state: LabelState, item: int
+) -> None:
     """Merge into `item` the waiting labels at its node that are nowhere much better."""
     facts, fronts = state.labels.facts, state.fronts
     node, label = facts[item, NODE], row(state.labels.rows, item)
@@ -163,7 +167,7 @@ def _enter(fronts: Fronts, node: int, seeds_begun: int) -> None:
 
 
 @inline
-def _add_label(state: State, keys: int, node: int, parent: int, option: int) -> None:
+def _add_label(state: LabelState, keys: int, node: int, parent: int, option: int) -> None:
     """Queue the label whose row has just been written."""
     counts, facts, nodes = state.counts, state.labels.facts, state.fronts.nodes
     item = counts[MADE]
@@ -187,7 +191,7 @@ def _fetch_surroundings(graph: Graph, fronts: Fronts, node: int) -> None:
 
 
 @inline
-def _extend(task: Task, completion: CompletionBounds, state: State, item: int) -> None:
+def _extend(task: LabelTask, completion: CompletionBounds, state: LabelState, item: int) -> None:
     graph, rules, corridor, labels = task.graph, task.rules, task.corridor, state.labels
     node, parent = labels.facts[item, NODE], labels.facts[item, PARENT]
     seed, step = task.seeds[state.counts[SEEDS] - 1], rules.step
@@ -218,7 +222,7 @@ def _extend(task: Task, completion: CompletionBounds, state: State, item: int) -
 
 
 @kernel
-def set_labels(task: Task, completion: CompletionBounds, state: State, turns: int) -> int:
+def set_labels(task: LabelTask, completion: CompletionBounds, state: LabelState, turns: int) -> int:
     """Search from each seed in turn, for at most `turns` labels. Call again unless DONE."""
     graph, rules, seeds = task.graph, task.rules, task.seeds
     labels, fronts, heap, counts = state.labels, state.fronts, state.heap, state.counts

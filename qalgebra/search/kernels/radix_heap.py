@@ -34,6 +34,8 @@ WAITING, USED_CHUNKS, FREE_CHUNK, BREAKS_TIES = range(4)
 
 
 class RadixHeap(NamedTuple):
+    """A bucket's bits are set just while it has rows, and only its last chunk may have room."""
+
     rows: Rows
     """Chunk 0 is never used, so that 0 can mean no row. Only the first keys order a row."""
     tags: Indices

@@ -26,6 +26,8 @@ FIRST_ROOM = 4
 
 
 class SortedFronts(NamedTuple):
+    """In each front the first column never falls, and no point dominates an older one."""
+
     factors: Rows
     """For each coordinate, what improves a positive value and a negative one as it is stored."""
     least: Floats

@@ -231,7 +231,7 @@ def admit_joins(bounds: Bounds, uses: Uses, joins: Indices, turns: int) -> int:
     return len(joins)
 
 
-class Thresholds(NamedTuple):
+class BranchThresholds(NamedTuple):
     grid: Rows
     """For each key of a branch, values that it can have, rising."""
     places: Indices
@@ -241,7 +241,7 @@ class Thresholds(NamedTuple):
 
 @kernel
 def raise_thresholds(
-    bounds: Bounds, uses: Uses, carries: Indices, thresholds: Thresholds, turns: int
+    bounds: Bounds, uses: Uses, carries: Indices, thresholds: BranchThresholds, turns: int
 ) -> int:
     """Worsen each carry's branch, one key at a time, until it is no longer promising.
 

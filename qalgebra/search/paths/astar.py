@@ -21,7 +21,7 @@ from qalgebra.search.budget import Budget, Exhausted
 from qalgebra.search.compile.estimates import EstimateProgram
 from qalgebra.search.compile.row_layout import ROUNDING_MARGIN
 from qalgebra.search.kernels import astar as kernel
-from qalgebra.search.kernels.astar import HYPERPLANES, Corridor
+from qalgebra.search.kernels.astar import HYPERPLANES, TwoSumCorridor
 from qalgebra.search.kernels.bits import SPAN
 from qalgebra.search.kernels.intrinsics import DOUBLE_BYTES
 from qalgebra.search.kernels.radix_heap import LEAST, TAGS, WAITING
@@ -31,7 +31,7 @@ from qalgebra.search.paths.open_list import heap_of, least_waiting, with_more_ro
 from qalgebra.search.paths.suffix_bounds import SuffixBounds
 
 FIRST_ROOM = 1 << 12
-NO_CORRIDOR = Corridor(
+NO_CORRIDOR = TwoSumCorridor(
     False, np.zeros((2, HYPERPLANES)), np.zeros(HYPERPLANES), np.zeros((1, HYPERPLANES))
 )
 
@@ -69,7 +69,7 @@ class AStar:
         bounds: SuffixBounds,
         epsilon: float,
         to_the_last_bit: bool,
-        corridor: Corridor,
+        corridor: TwoSumCorridor,
     ) -> None:
         self._program, self._bounds, self._corridor = program, bounds, corridor
         self._graph, self._budget = bounds.graph, bounds.budget
@@ -123,7 +123,7 @@ class AStar:
 
     def expand(self, most: Callable[[], float] = lambda: math.inf) -> bool:
         """Whether the search ended before it had expanded `most()` labels in all."""
-        bounds = kernel.Bounds(self._bounds.suffixes, self._bounds.settled, self._corridor)
+        bounds = kernel.SuffixTables(self._bounds.suffixes, self._bounds.settled, self._corridor)
         for turns in self._budget.slices():
             if (left := most() - self._closed.counts[kernel.CLOSED]) <= 0:
                 break

@@ -107,7 +107,7 @@ class LabelSetting:
             merge_within=padded_keys(-(margins if merge_within is None else merge_within)),
         )
         seeds = np.array([rules.origin], INDEX) if seeds is None else seeds
-        task = martins.Task(self.graph, rules, seeds, resolution, corridor)
+        task = martins.LabelTask(self.graph, rules, seeds, resolution, corridor)
         room = FIRST_LABELS
         if completion.join == corridor.locate == NO_ROUTINE:
             # Untouched room costs nothing, and growing means copying.
@@ -132,9 +132,9 @@ class LabelSetting:
         self.budget.poll()
         return _label_sets(state.labels, state.counts, stopped)
 
-    def _first_state(self, room: int) -> martins.State:
+    def _first_state(self, room: int) -> martins.LabelState:
         budget = self.budget
-        return martins.State(
+        return martins.LabelState(
             martins.Labels(
                 budget.empty((room, self._width)),
                 budget.empty((room, martins.FACTS), INDEX),
@@ -149,7 +149,7 @@ class LabelSetting:
             self.program.scratch(martins.SCRATCH),
         )
 
-    def _with_more_labels(self, state: martins.State, most: float) -> martins.State:
+    def _with_more_labels(self, state: martins.LabelState, most: float) -> martins.LabelState:
         if len(state.labels.rows) >= most:
             raise TooManyLabels
         room, grown = int(min(_next(len(state.labels.rows)), most)), self.budget.grown

@@ -11,7 +11,7 @@ from qalgebra.search.budget import Budget, Effort, Exhausted
 from qalgebra.search.compile.estimates import EstimateProgram
 from qalgebra.search.compile.program import compiled
 from qalgebra.search.graph import LinkOptions
-from qalgebra.search.kernels.astar import Corridor
+from qalgebra.search.kernels.astar import TwoSumCorridor
 from qalgebra.search.kernels.records import PredecessorTree
 from qalgebra.search.paths.astar import NO_CORRIDOR, AStar, NearMiss, Solutions
 from qalgebra.search.paths.suffix_bounds import SuffixBounds
@@ -57,7 +57,7 @@ class PathQuery:
     ) -> Solutions:
         tuning, size = self._effort.tuning, len(self._graph.node_rows)
 
-        def new_search(epsilon: float, corridor: Corridor) -> AStar:
+        def new_search(epsilon: float, corridor: TwoSumCorridor) -> AStar:
             return AStar(self.program, bounds, epsilon, to_the_last_bit, corridor)
 
         def most() -> float:

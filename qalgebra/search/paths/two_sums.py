@@ -15,7 +15,7 @@ from qalgebra.plans import SAME_POINT
 from qalgebra.search.arrays import Floats, Rows
 from qalgebra.search.budget import Effort
 from qalgebra.search.compile.estimates import SLACK
-from qalgebra.search.kernels.astar import HYPERPLANES, Corridor
+from qalgebra.search.kernels.astar import HYPERPLANES, TwoSumCorridor
 from qalgebra.search.pareto.archive import improved_by
 from qalgebra.search.paths.astar import AStar
 from qalgebra.search.paths.suffix_bounds import SuffixBounds
@@ -31,7 +31,7 @@ def in_corridors(
     problem: Problem,
     bounds: SuffixBounds,
     start: Floats,
-    new_search: Callable[[float, Corridor], AStar],
+    new_search: Callable[[float, TwoSumCorridor], AStar],
     effort: Effort,
 ) -> Iterator[tuple[AStar, bool]]:
     """Finished searches in wider and wider corridors, each with whether it misses nothing.
@@ -88,12 +88,12 @@ class _WeightedSums:
         return float(np.mean(np.diff(crossings) > 1e-9 * crossings[1:]))
 
     @np.errstate(all="ignore")
-    def corridor(self) -> Corridor:
+    def corridor(self) -> TwoSumCorridor:
         tops = self._hull + self._widths
         tops += SLACK * (np.abs(tops) + self._size)
         for search, furthest in zip(self._searches, tops - self._start, strict=True):
             search.pass_value(furthest)
-        return Corridor(True, self._weights, tops, self._suffixes)
+        return TwoSumCorridor(True, self._weights, tops, self._suffixes)
 
     @np.errstate(all="ignore")
     def widen(self, points: Rows, margin: float, share: float) -> bool:

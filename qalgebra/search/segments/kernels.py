@@ -6,10 +6,10 @@ from qalgebra.search.arrays import Indices, Integers, RoutineAddress, Rows
 from qalgebra.search.compile.row_layout import ROUNDING_MARGIN
 from qalgebra.search.kernels.intrinsics import row, run
 from qalgebra.search.kernels.jit import inline, kernel
+from qalgebra.search.kernels.records import NONE
 
 PART = "the search over segments"
 
-NONE = -1
 # A single link has NONE for LEFT, and its number for RIGHT.
 LEFT, RIGHT, START, END, LINKS, IS_ALIVE, NEXT_BETWEEN, NEXT_FROM, NEXT_TO, FIELDS = range(10)
 
@@ -25,7 +25,7 @@ class Segments(NamedTuple):
     """Row 0 heads the list of the expanded segments from each node, and row 1 of those to it."""
 
 
-class Rules(NamedTuple):
+class SegmentRules(NamedTuple):
     start: RoutineAddress
     join: RoutineAddress
     keys: int
@@ -48,7 +48,7 @@ def _at_most(rows: Rows, one: int, first: int, others: Rows, other: int, count: 
 
 
 @inline
-def _is_hopeless(rules: Rules, rows: Rows, segment: int, plans: Rows) -> bool:
+def _is_hopeless(rules: SegmentRules, rows: Rows, segment: int, plans: Rows) -> bool:
     """Joins never improve a weight, so nothing comes of a segment that a plan dominates."""
     for plan in range(len(plans)):
         if _at_most(plans, plan, rules.first_objective, rows, segment, plans.shape[1]):
@@ -57,7 +57,7 @@ def _is_hopeless(rules: Rules, rows: Rows, segment: int, plans: Rows) -> bool:
 
 
 @inline
-def _admit(rules: Rules, segments: Segments, new: int, start: int, end: int) -> bool:
+def _admit(rules: SegmentRules, segments: Segments, new: int, start: int, end: int) -> bool:
     rows, facts, tracked, between, _ = segments
     before, old = NONE, between[start, end]
     while old != NONE:
@@ -77,7 +77,7 @@ def _admit(rules: Rules, segments: Segments, new: int, start: int, end: int) -> 
 
 
 @kernel
-def add_links(rules: Rules, segments: Segments, arcs: Indices) -> int:
+def add_links(rules: SegmentRules, segments: Segments, arcs: Indices) -> int:
     """A segment for each (link, start, end). Returns how many there are."""
     count, nodes, facts = 0, rules.node_rows, segments.facts
     for arc in range(len(arcs)):
@@ -95,7 +95,7 @@ def add_links(rules: Rules, segments: Segments, arcs: Indices) -> int:
 
 @kernel
 def expand(
-    rules: Rules, segments: Segments, count: int, batch: Indices, plans: Rows, turns: int
+    rules: SegmentRules, segments: Segments, count: int, batch: Indices, plans: Rows, turns: int
 ) -> tuple[int, int]:
     """Join each of the batch with every segment expanded before it, at both of its ends.
 

@@ -18,8 +18,9 @@ import numpy as np
 from qalgebra.network.graph import Network
 from qalgebra.search.arrays import INDEX, Indices, Rows
 from qalgebra.search.budget import Budget, Exhausted
+from qalgebra.search.kernels.records import NONE
 from qalgebra.search.segments import kernels
-from qalgebra.search.segments.kernels import NONE, Rules, Segments
+from qalgebra.search.segments.kernels import SegmentRules, Segments
 from qalgebra.search.segments.routines import SegmentProblem, SegmentRoutines
 
 MOST_TRACKED = 63
@@ -105,7 +106,7 @@ class _Search:
         routines, budget, room = self._routines, self._budget, 2 * len(self._arcs) + 1024
         bit = np.zeros(self._nodes, np.int64)
         bit[sorted(tracked)] = 1 << np.arange(len(tracked))
-        rules = Rules(
+        rules = SegmentRules(
             *(routines.start, routines.join, routines.keys, routines.first_objective),
             *(routines.link_rows, routines.node_rows, routines.bounds, bit),
         )

@@ -20,7 +20,7 @@ from qalgebra.search.sensitivity import Tolerances
 from qalgebra.search.star.combine import Combiner
 
 
-class Star(NamedTuple):
+class FoundStar(NamedTuple):
     centre: int
     paths: Sequence[PredecessorTree]
     items: Sequence[int]
@@ -40,7 +40,7 @@ class Centres:
         self,
         program: StarProgram,
         searches: Sequence[BranchSearch],
-        incumbents: Incumbents[Star],
+        incumbents: Incumbents[FoundStar],
         nodes: Indices,
     ) -> None:
         """`searches` has one for each terminal."""
@@ -140,12 +140,12 @@ class Centres:
             return incumbents.upper_bounds if prune else NO_UPPER_BOUNDS
 
         def take(points: Rows, stars: RowSets) -> None:
-            def star(index: int) -> Star:
+            def star(index: int) -> FoundStar:
                 chosen = list(zip(branches, stars.items[index].tolist(), strict=True))
                 items = [sets.items.item(place) for sets, place in chosen]
                 rows = [sets.rows[place].tolist() for sets, place in chosen]
                 centre = nodes.item(stars.groups[index])
-                return Star(centre, paths, items, rows, points[index].tolist())
+                return FoundStar(centre, paths, items, rows, points[index].tolist())
 
             incumbents.offer(points, star)
 

@@ -27,7 +27,7 @@ from qalgebra.search.star.bounds.heuristic import offer_heuristic_stars
 from qalgebra.search.star.bounds.ideal_point import IdealPointBound
 from qalgebra.search.star.bounds.merged_labels import refine_by_merged_labels
 from qalgebra.search.star.bounds.weighted_sum.rounds import refine_by_weighted_sums
-from qalgebra.search.star.centres import Centres, Star
+from qalgebra.search.star.centres import Centres, FoundStar
 from qalgebra.search.threads import in_threads
 
 FEW_ARCS = 1024
@@ -44,7 +44,7 @@ def search_stars(
     terminals: Sequence[tuple[int, Graph]],
     effort: Effort,
     budget: Budget,
-    incumbents: Incumbents[Star],
+    incumbents: Incumbents[FoundStar],
     centres: Sequence[int] | Indices | None = None,
 ) -> Ending:
     """Offer `incumbents` every star that they do not dominate, at `centres` or at any node.
@@ -71,7 +71,7 @@ class _StarSearch:
         self,
         program: StarProgram,
         searches: Sequence[BranchSearch],
-        incumbents: Incumbents[Star],
+        incumbents: Incumbents[FoundStar],
         effort: Effort,
     ) -> None:
         self.program, self.searches, self.incumbents = program, searches, incumbents

@@ -8,7 +8,7 @@ from qalgebra.search.graph import LinkOptions, Route
 from qalgebra.search.pareto.archive import incumbents_for
 from qalgebra.search.problem import Problem
 from qalgebra.search.result import Found, IndexedPlan, found_by, known_values
-from qalgebra.search.star.centres import Star
+from qalgebra.search.star.centres import FoundStar
 from qalgebra.search.star.exact import search_stars
 
 
@@ -60,7 +60,7 @@ def _search(
     known: dict[tuple[str, Route | IndexedPlan], float] = {}
     fields = problem.fields
 
-    def index_and_note(star: Star) -> IndexedPlan:
+    def index_and_note(star: FoundStar) -> IndexedPlan:
         routes = star.routes()
         whole = indexed(routes)
         known.update(known_values(problem.objectives, whole, star.point))

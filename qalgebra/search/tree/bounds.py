@@ -101,7 +101,9 @@ class Pruner:
         """
         rows, fields = self.bounds.branches, len(grid)
         places = [np.searchsorted(grid[key], rows[:, key], "right") for key in range(fields)]
-        found = kernel.Thresholds(grid, np.stack(places, 1).astype(INDEX), self.program.scratch(1))
+        found = kernel.BranchThresholds(
+            grid, np.stack(places, 1).astype(INDEX), self.program.scratch(1)
+        )
         self._work_through(
             carries[np.argsort(carries[:, RIGHT], kind="stable")],
             lambda some, turns: kernel.raise_thresholds(self.bounds, self.uses, some, found, turns),

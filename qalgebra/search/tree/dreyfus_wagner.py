@@ -18,7 +18,7 @@ from qalgebra.search.tree.branches import BranchClusters, Closed
 from qalgebra.search.tree.clusters import Hypergraph, Splitter
 from qalgebra.search.tree.ideal_point import FirstJoins
 from qalgebra.search.tree.pareto_branches import ParetoBranches
-from qalgebra.search.tree.rounds import Rounds
+from qalgebra.search.tree.rounds import TreeRounds
 from qalgebra.search.tree.subtrees import FeasibleTrees
 from qalgebra.search.tree.table import SubtreeTable
 
@@ -82,7 +82,7 @@ class ExactTrees:
         if self._pruning != BY_USES:
             self._search_all(branches, incumbents)
             return scope
-        rounds = Rounds(self._splitter, branches, incumbents, self._tuning)
+        rounds = TreeRounds(self._splitter, branches, incumbents, self._tuning)
         needed = rounds.graph
         try:
             rounds.run()

@@ -27,7 +27,7 @@ ARCS_PER_MOVE = 20_000
 """On more arcs than this, one draw of noise serves several moves."""
 
 
-class Candidate(NamedTuple):
+class GrownTree(NamedTuple):
     tree: Subgraph
     mix: Floats
     """The weights on the keys of paths that it was grown with."""
@@ -47,8 +47,8 @@ class LocalSearch:
     ) -> None:
         self.program, self.graph, self.terminals, self.budget = program, graph, terminals, budget
         self._random = random.Random(0)
-        self._best = Incumbents[Candidate](program.objectives)
-        self._nearest_miss: Candidate | None = None
+        self._best = Incumbents[GrownTree](program.objectives)
+        self._nearest_miss: GrownTree | None = None
         self._least_miss = (math.inf, math.inf)
         self._rules = program.rules(NONE)
         names = tree_values.JunctionRules._fields[:-1]
@@ -104,11 +104,11 @@ class LocalSearch:
         weights[: len(mix)], weights[len(mix)] = mix, chance.choice(NOISE_LEVELS)
         return weights
 
-    def _parent(self) -> Candidate:
+    def _parent(self) -> GrownTree:
         known = self._best.plans or list(filter(None, [self._nearest_miss]))
         if known and self._random.random() < 0.9:
             return self._random.choice(known)
-        return Candidate(Subgraph(self.terminals), self._any_mix())
+        return GrownTree(Subgraph(self.terminals), self._any_mix())
 
     def _any_mix(self) -> Floats:
         mix: Floats = (
@@ -116,7 +116,7 @@ class LocalSearch:
         )
         return mix / float(mix.sum())
 
-    def _moved(self, parent: Candidate) -> Candidate | None:
+    def _moved(self, parent: GrownTree) -> GrownTree | None:
         chance, tree = self._random, parent.tree.copy()
         novelty = chance.random() ** 2
         mix = (1 - novelty) * parent.mix + novelty * self._any_mix()
@@ -130,7 +130,7 @@ class LocalSearch:
         if not self._join_up(tree, pieces, self._weights(mix)):
             return None
         tree.trim(list(tree.links))
-        return Candidate(tree, mix)
+        return GrownTree(tree, mix)
 
     def _near(self, node: int) -> int:
         offsets, neighbours = self.graph.offsets, self.graph.neighbours
@@ -155,7 +155,7 @@ class LocalSearch:
             (self.budget.check if has_a_tree else self.budget.poll)()
         return True
 
-    def _try(self, candidate: Candidate) -> bool:
+    def _try(self, candidate: GrownTree) -> bool:
         """Score the tree from each of its junctions. True if that is progress."""
         program, coordinators = self.program, candidate.tree.merging_nodes()
         wholes, faults = self._evaluated(candidate.tree, coordinators)

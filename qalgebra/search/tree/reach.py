@@ -3,6 +3,7 @@
 import math
 
 from qalgebra.errors import LimitError
+from qalgebra.option_spelling import option
 
 MOST_TERMINALS = 12
 MOST_JOINS = 5e8
@@ -22,6 +23,6 @@ def require_reach(terminals: int, nodes: int, time_limit: float | None) -> None:
     if terminals > most_terminals(nodes) and time_limit in (None, math.inf):
         raise LimitError(
             f"Exact trees for {terminals} terminals are out of reach: on {nodes:,} nodes the limit "
-            f"is {most_terminals(nodes)} terminals. Pass --time-limit SECONDS for the best trees "
-            "found in that time, or use fewer terminals."
+            f"is {most_terminals(nodes)} terminals. Pass {option('time_limit', 'SECONDS')} for the "
+            "best trees found in that time, or use fewer terminals."
         )

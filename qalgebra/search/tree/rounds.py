@@ -25,7 +25,7 @@ FEW_PER_CLUSTER = 1.3
 UNLIMITED = 1e30
 
 
-class Rounds:
+class TreeRounds:
     def __init__(
         self,
         splitter: Splitter,

@@ -7,7 +7,7 @@ from typing import Any
 from qalgebra.search.budget import Budget, Effort, Exhausted
 from qalgebra.search.compile.program import compiled
 from qalgebra.search.compile.tree_routines import TreeProgram
-from qalgebra.search.disjoint.conflict_search import Bans, ConflictSearch, Outcome
+from qalgebra.search.disjoint.conflict_search import Bans, ConflictSearch, Searched
 from qalgebra.search.graph import LinkOptions, Route
 from qalgebra.search.pareto.archive import Incumbents
 from qalgebra.search.problem import Problem
@@ -68,11 +68,11 @@ class _Trees:
     def __init__(self, exact: ExactTrees) -> None:
         self.exact = exact
 
-    def search(self, scope: Hypergraph, bans: Bans, incumbents: Incumbents[Any]) -> Outcome:
+    def search(self, scope: Hypergraph, bans: Bans, incumbents: Incumbents[Any]) -> Searched:
         try:
-            return Outcome(self.exact.search(scope, bans.closed, incumbents))
+            return Searched(self.exact.search(scope, bans.closed, incumbents))
         except Exhausted as limit:
-            return Outcome(scope, limit)
+            return Searched(scope, limit)
 
     def indexed(self, plan: IndexedPlan) -> IndexedPlan:
         return plan

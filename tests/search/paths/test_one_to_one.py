@@ -101,8 +101,10 @@ def test_the_front_is_that_of_enumeration(metrics):
     ids=" ".join,
 )
 def test_corridors_lose_nothing(metrics, monkeypatch):
-    made, real = [], two_sums.Corridor
-    monkeypatch.setattr(two_sums, "Corridor", lambda *parts: made.append(parts) or real(*parts))
+    made, real = [], two_sums.TwoSumCorridor
+    monkeypatch.setattr(
+        two_sums, "TwoSumCorridor", lambda *parts: made.append(parts) or real(*parts)
+    )
     for seed in range(24):
         found = paths(small(seed)[1], 0, 8, metrics, IN_CORRIDORS)
         assert_same(points(found, metrics), enumerated(seed, metrics))
