@@ -1,6 +1,7 @@
 """Where compiled kernels are kept, and what the user is told while one is being compiled."""
 
 import functools
+import gc
 import hashlib
 import sqlite3
 import sys
@@ -55,6 +56,19 @@ class ContentLocator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
         return 0
 
 
+class _LoadingContext:
+    """numba refreshes its context before it loads code, which takes 0.4 s and serves compiling."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def refresh(self) -> None:
+        pass
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+
 def cached_kernel(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
     """`function`, to be loaded from its module's folder on first use, or compiled into it."""
     config = numba.config
@@ -65,18 +79,27 @@ def cached_kernel(function: Callable[..., Any], options: Mapping[str, Any]) -> A
         dispatcher = numba.njit(cache=folder is not None, **options)(function)
     finally:
         config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
-    if folder:
-        # numba would first import all that it can compile, which loading does not need: 0.4 s.
-        cache = dispatcher._cache
-        cache.load_overload = getattr(cache, "_load_overload", cache.load_overload)
+    dispatcher.targetctx = _LoadingContext(dispatcher.targetctx)
     load_or_compile, lock = dispatcher.compile, folder and folder / f"{function.__name__}.lock"
 
     def in_turn(signature: Any) -> Any:
-        with global_compiler_lock, compile_watch.timing(), _locked(lock):
+        with global_compiler_lock, compile_watch.timing(), _locked(lock), _uncollected():
             return load_or_compile(signature)
 
     dispatcher.compile = in_turn
     return dispatcher
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Looking for garbage among the compiler's many small objects is a fifth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

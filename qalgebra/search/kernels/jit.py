@@ -46,5 +46,14 @@ def kernel(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """A piece of a kernel."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    """A piece of a kernel. It takes every integer as a machine word, and so is compiled once."""
+    piece = numba.njit(forceinline=True, no_cpython_wrapper=True, no_rewrites=True, **_OPTIONS)(
+        function
+    )
+    template = piece.get_call_template
+    piece.get_call_template = lambda given, named: template(tuple(map(_widest, given)), named)
+    return cast(F, piece)
+
+
+def _widest(kind: Any) -> Any:
+    return numba.intp if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
