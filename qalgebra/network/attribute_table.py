@@ -13,6 +13,7 @@ from qalgebra.network.attributes.known import fold, interpret, renaming
 from qalgebra.network.attributes.measurements import unread_measurements
 from qalgebra.network.attributes.normalise import Rows, check_range, fidelity_of, first, gamma_of
 from qalgebra.network.columns import Column, Columns, Flags, Floats, frozen
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief, counted
 
 
@@ -79,7 +80,7 @@ class AttributeTable:
             check_range(name, stored.column, allowed, self.rows, f", as {reader!r} needs")
         if stored.missing and fold(name) in self._undivided:
             raise InputError(
-                f"{reader!r} needs {name!r}, which links lose when --repeater-spacing "
+                f"{reader!r} needs {name!r}, which links lose when {option('repeater_spacing')} "
                 "cuts them: nothing says how it divides. Set it for the pieces under [link] in a "
                 "hardware profile, or cut the links in the file."
             )
@@ -124,18 +125,18 @@ class AttributeTable:
                 f"No length for {stored.missing:,} of {total}, first "
                 f"{self.rows.describe(first(gaps))}, and no coordinates in degrees or km to take "
                 f"it from. {reader!r} needs it. Add a 'length' in km, set one with "
-                "--default-length KM, or leave them out with --drop-unmeasured."
-                f"{''.join(hints[:1]) or self._length_hint}"
+                f"{option('default_length', 'KM')}, or leave them out with "
+                f"{option('drop_unmeasured', True)}.{''.join(hints[:1]) or self._length_hint}"
             )
-        place = " (--nodes FILE reads a table of them)" if kind == "node" else ""
+        place = f" ({option('nodes', 'FILE')} reads a table of them)" if kind == "node" else ""
         if name not in self.rows.known:
             near = did_you_mean(name, self.stored.keys() - {name})
-            cure = f"or a --hardware file that sets it under [{kind}].{near}"
+            cure = f"or a {option('hardware')} file that sets it under [{kind}].{near}"
         elif self._hardware:
             cure = f"or set it in the hardware profile; {self._hardware.name} does not."
             cure += ' With base = "fibre", a profile takes the rest from that one.'
         else:
-            cure = "or fill it in with --hardware fibre, or a profile of your own."
+            cure = f"or fill it in with {option('hardware', 'fibre')}, or a profile of your own."
         return (
             f"The {kind} attribute {wanted}, which {reader!r} needs, is missing on "
             f"{stored.missing:,} of {total}, first {self.rows.describe(first(gaps))}. "

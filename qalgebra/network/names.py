@@ -8,6 +8,7 @@ from typing import Any
 
 from qalgebra.errors import InputError, did_you_mean, warn
 from qalgebra.network.attributes.units import is_integer
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
 _COMPARED = 2_000
@@ -38,7 +39,7 @@ def check_twins(undeclared: Iterable[Hashable], declared: Iterable[Hashable] = (
         if (twin := seen.setdefault(loosely(name), name)) != name:
             raise InputError(
                 f"{brief(twin)} and {brief(name)} may be one node or two. Spell them alike, or "
-                "list both in a node table (--nodes FILE)."
+                f"list both in a node table ({option('nodes', 'FILE')})."
             )
 
 

@@ -14,6 +14,7 @@ from qalgebra.network.columns import Column, Flags, Floats
 from qalgebra.network.draft import Draft
 from qalgebra.network.geometry import distances
 from qalgebra.network.graph import Network
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief, counted, listed
 
 # Coordinates are often a town's, rounded to 0.01°, so a short link may seem too short.
@@ -81,8 +82,8 @@ def check_fills(network: Network) -> None:
     ]
     if ideal:
         warn(
-            f"The repeaters that --repeater-spacing adds have no {listed(ideal, 'or')}, so they "
-            "are taken to be perfect. Give them values with --hardware."
+            f"The repeaters that {option('repeater_spacing')} adds have no {listed(ideal, 'or')}, "
+            f"so they are taken to be perfect. Give them values with {option('hardware')}."
         )
 
 
@@ -103,7 +104,7 @@ def _idle(network: Network, profile: Profile) -> str | None:
     given, numbers = network._given, profile.numbers
     filled = {(fill.kind, fill.attribute) for fill in network._fills if fill.by_hardware}
     length, time, chance = (_values(given, name) for name in ("length", "time", "probability"))
-    cure = "Remove the values that the profile should give."
+    named, cure = option("hardware", profile.name), "Remove the values that it should give."
     if "efficiency" in numbers:
         # The length from which this profile would have given both values.
         former = time * numbers.get("speed", FIBRE_SPEED)
@@ -112,7 +113,7 @@ def _idle(network: Network, profile: Profile) -> str | None:
         if edited.any():
             link = first(edited)
             return (
-                f"--hardware fills in nothing on {counted(edited.sum(), 'link')} whose length was "
+                f"{named} fills in nothing on {counted(edited.sum(), 'link')} whose length was "
                 f"edited: {given.describe_link(link)} is {length[link]:g} km long, but keeps its "
                 f"own probability and time, those of {former[link]:g} km. {cure}"
             )
@@ -126,6 +127,6 @@ def _idle(network: Network, profile: Profile) -> str | None:
     if on_links or (filled and not measured) or not network.usable.any():
         return None
     return (
-        f"--hardware {profile.name} fills in nothing{' on links' if filled else ''}: the network "
+        f"{named} fills in nothing{' on links' if filled else ''}: the network "
         f"has its own values, which win{', so editing a length changes nothing' * measured}. {cure}"
     )

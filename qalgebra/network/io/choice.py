@@ -18,6 +18,7 @@ from qalgebra.network.io.simulators.squidasm import SquidAsm
 from qalgebra.network.io.sndlib import SndLib
 from qalgebra.network.io.tables.link_table import CommaTable, EdgeList, TabTable
 from qalgebra.network.io.tables.workbook import Workbook
+from qalgebra.option_spelling import option
 from qalgebra.registry.catalogue import Catalogue, guarded
 
 # Of two that share a suffix, the choosier comes first.
@@ -48,10 +49,8 @@ def _named_so(name: str, formats: Iterable[Format]) -> list[Format]:
 
 def _unknown_suffix(formats: Iterable[Format]) -> InputError:
     known = dict.fromkeys(suffix for format in formats for suffix in _suffixes(format))
-    return InputError(
-        f"The name does not tell the format. Use a name that ends in {', '.join(known)}; "
-        "or add a format with --plugin."
-    )
+    cure = f"Use a name that ends in {', '.join(known)}; or add a format with {option('plugin')}."
+    return InputError(f"The name does not tell the format. {cure}")
 
 
 def format_to_write(name: str, found: Catalogue) -> Format:

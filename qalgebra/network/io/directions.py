@@ -8,6 +8,7 @@ import numpy as np
 from qalgebra.errors import InputError
 from qalgebra.network.attributes.known import fold
 from qalgebra.network.draft import Draft
+from qalgebra.option_spelling import option
 from qalgebra.wording import counted
 
 _IDENTIFIERS = ("id", "key", "label", "name")
@@ -62,12 +63,12 @@ def undirected(draft: Draft, one_way: bool, *, by_length: bool = False) -> Draft
 
 
 def _difference(draft: Draft, unpaired: list[int]) -> str:
-    link = unpaired[0]
+    link, cure = unpaired[0], option("undirected", True)
     back = np.flatnonzero((draft.ends[unpaired] == draft.ends[link, ::-1]).all(axis=1))
     if not len(back):
         return (
             f"{draft.describe_link(link)} has no link back ({len(unpaired):,} unpaired in all). "
-            "Entanglement has no direction: pass --undirected to use each link both ways, or add "
+            f"Entanglement has no direction: pass {cure} to use each link both ways, or add "
             "the links back."
         )
     other = unpaired[back[0]]
@@ -78,5 +79,5 @@ def _difference(draft: Draft, unpaired: list[int]) -> str:
     )
     return (
         f"{draft.describe_link(link)} differs from {draft.describe_link(other)}: {differences}. "
-        "Make them agree, or pass --undirected to keep both as parallel links."
+        f"Make them agree, or pass {cure} to keep both as parallel links."
     )

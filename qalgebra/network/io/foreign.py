@@ -23,7 +23,8 @@ def _through(call: str) -> str:
 
 _SHEET = "Save it as .xlsx or as CSV."
 _ARRAY = "Load it in Python and pass it to qa.load, or save it as CSV."
-_MAP = "Export a table of links, and one of nodes with their longitude and latitude (--nodes FILE)."
+_MAP = "Export a table of links, and a node table with longitudes and latitudes."
+_SPARSE = _through("scipy.io.mmread and networkx.from_scipy_sparse_array")
 _XML = r"(?><\?.*?>\s*|<!--.*?-->\s*)*+"
 _FOREIGN = (
     Kind("an old or encrypted Excel workbook", _SHEET, "\xd0\xcf\x11\xe0", ".xls .xlsb"),
@@ -59,12 +60,7 @@ _FOREIGN = (
         r"(strict\s+)?(di)?graph\b[^\n\[,;]*\s*\{",
         ".dot .gv",
     ),
-    Kind(
-        "a Matrix Market file",
-        _through("scipy.io.mmread and networkx.from_scipy_sparse_array"),
-        "%%MatrixMarket",
-        ".mtx",
-    ),
+    Kind("a Matrix Market file", _SPARSE, "%%MatrixMarket", ".mtx"),
     Kind("an adjacency list", _through("networkx.read_adjlist"), "", ".adjlist"),
     Kind("a BRITE topology", "Save its Edges part as a table.", r"Topology: \(", ".brite"),
     Kind(
@@ -118,23 +114,16 @@ def refuse_foreign(name: str, content: bytes) -> None:
     for kind in _OURS:
         if _starts_as(kind, head) and suffix not in kind.suffixes.split():
             raise InputError(f"This is {kind.what}. Give it a name that ends in {kind.cure}.")
-    for kind in _FOREIGN:
-        if suffix in kind.suffixes.split():
-            raise _refusal(kind)
-    for kind in _FOREIGN:
-        if _starts_as(kind, head):
-            raise _refusal(kind)
+    named = [kind for kind in _FOREIGN if suffix in kind.suffixes.split()]
+    for kind in named or (kind for kind in _FOREIGN if _starts_as(kind, head)):
+        raise _refusal(kind)
 
 
-def refuse_result(keys: Sequence[str]) -> None:
+def refuse_foreign_json(keys: Sequence[str]) -> None:
     if "format" in keys and "nodes" not in keys and _RESULTS.intersection(keys):
         raise InputError(
             "This is a result of qalgebra, not a network. Name the network that it was found on; "
             "`verify` and `export` take the network first, and then the result."
         )
-
-
-def refuse_foreign_json(keys: Sequence[str]) -> None:
-    for key, kind in _JSON.items():
-        if key in keys:
-            raise _refusal(kind)
+    for key in _JSON.keys() & keys:
+        raise _refusal(_JSON[key])

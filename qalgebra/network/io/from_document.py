@@ -16,9 +16,10 @@ from qalgebra.network.draft import Draft
 from qalgebra.network.io import limits, osmnx
 from qalgebra.network.io.directions import undirected
 from qalgebra.network.io.ends import end_headers, id_headers
-from qalgebra.network.io.foreign import refuse_foreign_json, refuse_result
+from qalgebra.network.io.foreign import refuse_foreign_json
 from qalgebra.network.io.reading import Reading
 from qalgebra.network.names import Names
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
 Cells = dict[str, list[Any]]
@@ -101,10 +102,9 @@ def _parts(document: Any) -> dict[str, Any]:
         [str(key).strip().casefold() for key in document] if isinstance(document, Mapping) else []
     )
     lists = [key for key in keys if key in ("edges", "links")]
-    if "edges" not in keys:
-        refuse_result(keys)
-    if len(lists) != 1 or keys.count("nodes") > 1:
+    if len(lists) != 1 or {"edges", "nodes"}.isdisjoint(keys):
         refuse_foreign_json(keys)
+    if len(lists) != 1 or keys.count("nodes") > 1:
         found = f"its keys are {brief(list(document))}" if keys else f"it is {brief(document)}"
         raise InputError(
             f'A node-link network is an object with "nodes" and one of "edges" and "links", but '
@@ -154,7 +154,7 @@ def _take_names(cells: Cells, header: str, kind: str, count: int) -> list[Hashab
         if is_blank(name):
             raise InputError(
                 f"Entry {row} of the {kind}s has no {header!r}. Add one, or say what it is called "
-                f"with --columns NAME={header}."
+                f"with {option('columns', f'NAME={header}')}."
             )
     return [_hashable(name) for name in names]
 

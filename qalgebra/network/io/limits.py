@@ -51,10 +51,3 @@ def check_sheet(cells: int, rows: int = 0) -> None:
             f"A sheet is past the limit of {SHEET_ROWS:,} rows or {SHEET_CELLS:,} cells. Remove "
             "what is not the table, or save it as CSV."
         )
-
-
-def check_matrix(size: int) -> None:
-    if size * size > VALUES:
-        raise LimitError(
-            f"A matrix of {size:,} nodes is past the limit of {VALUES:,} values. List its links."
-        )

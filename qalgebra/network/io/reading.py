@@ -7,6 +7,7 @@ import attrs
 
 from qalgebra.errors import InputError, did_you_mean
 from qalgebra.network.attributes.known import LINK, NODE, fold, interpret
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
 T = TypeVar("T")
@@ -27,9 +28,9 @@ class Reading:
     @classmethod
     def of(cls, columns: Any, undirected: Any, sheet: Any) -> "Reading":
         if not isinstance(undirected, bool):
-            raise InputError(f"--undirected is {brief(undirected)}. Make it true or false.")
+            raise _bad("undirected", undirected, "Make it true or false.")
         if not isinstance(sheet, str | None):
-            raise InputError(f"--sheet is {brief(sheet)}. Give the name of a sheet.")
+            raise _bad("sheet", sheet, "Give the name of a sheet.")
         return cls(*_parse_columns(columns), undirected, sheet)
 
     def without_columns(self) -> "Reading":
@@ -72,8 +73,8 @@ class Reading:
         for name in set(names) & set(self.renames.values()):
             if names.count(name) > 1:
                 raise InputError(
-                    f"--columns gives two attributes the name {name!r}. Rename the other one too, "
-                    f"as in {name}=old_{name}."
+                    f"{option('columns')} gives two attributes the name {name!r}. Rename the other "
+                    f"one too, as in {name}=old_{name}."
                 )
         return names
 
@@ -84,20 +85,24 @@ class Reading:
         for old in self.renames.keys() - self._used:
             known = f" It has {brief(sorted(self._seen))}." if self._seen else ""
             raise InputError(
-                f"--columns renames {old!r}, which the network does not have where "
+                f"{option('columns')} renames {old!r}, which the network does not have where "
                 f"{self.renames[old]!r} belongs.{did_you_mean(old, self._seen - {old}) or known}"
             )
 
     def check_no_sheet(self) -> None:
         if self.sheet is not None:
-            raise InputError("--sheet is for Excel workbooks, and this is none. Leave it out.")
+            raise InputError(f"{option('sheet')} is for Excel workbooks only. Leave it out.")
 
     def check_no_table(self) -> None:
         if self.positions:
             raise InputError(
-                "--columns names columns by position, and this is no table. Rename its attributes "
-                "instead, as in --columns weight=length."
+                f"{option('columns')} names columns by position, and this is no table. Rename its "
+                f"attributes instead, as in {option('columns', 'weight=length')}."
             )
+
+
+def _bad(name: str, given: Any, cure: str) -> InputError:
+    return InputError(f"{option(name)} is {brief(given)}. {cure}")
 
 
 def _parse_columns(given: Any) -> tuple[tuple[str, ...], dict[str, str]]:
@@ -107,22 +112,18 @@ def _parse_columns(given: Any) -> tuple[tuple[str, ...], dict[str, str]]:
         return (), _renames(given.items())
     items = given.split(",") if isinstance(given, str) else given
     if not isinstance(items, list | tuple) or not all(isinstance(i, str | None) for i in items):
-        raise InputError(f"--columns is {brief(given)}. Give a list of names, or a mapping.")
+        raise _bad("columns", given, "Give a list of names, or a mapping.")
     names = [(item or "").strip() for item in items]
     if any("=" in name for name in names):
         if not all("=" in name for name in names):
-            raise InputError(
-                f"--columns is {brief(given)}. Give either names by position, as in "
-                "source,target,length, or new names, as in a=source,b=target."
-            )
+            cure = "Give either names by position, as in source,target,length, or new names"
+            raise _bad("columns", given, f"{cure}, as in a=source,b=target.")
         return (), _renames(name.rsplit("=", 1) for name in names)
     positions = tuple("" if name in _SKIPPED else name for name in names)
     folded = [fold(name) for name in positions if name]
     if len(set(folded)) < len(folded) or len(folded) < 2:
-        raise InputError(
-            f"--columns is {brief(given)}. Name each column once, the two ends among them, as in "
-            "source,target,length; or rename one, as in weight=length."
-        )
+        cure = "Name each column once, the two ends among them, as in source,target,length"
+        raise _bad("columns", given, f"{cure}; or rename one, as in weight=length.")
     return positions, {}
 
 
@@ -130,6 +131,6 @@ def _renames(pairs: Iterable[Sequence[Any]]) -> dict[str, str]:
     renames: dict[str, str] = {}
     for old, new in pairs:
         if not isinstance(new, str) or not new.strip() or str(old).strip() in renames:
-            raise InputError(f"--columns renames {brief(old)} badly. Give it one new name.")
+            raise _bad("columns", {old: new}, "Give each name one new name.")
         renames[str(old).strip()] = new.strip()
     return renames

@@ -20,6 +20,7 @@ from qalgebra.network.io.tables.cells import write_table
 from qalgebra.network.io.tables.grid import grid_of
 from qalgebra.network.io.tables.link_table import CommaTable
 from qalgebra.network.io.tables.node_table import node_header, with_node_table
+from qalgebra.option_spelling import option
 from qalgebra.registry.catalogue import Catalogue, catalogue, guarded
 from qalgebra.wording import brief
 
@@ -59,7 +60,7 @@ def save(
                 raise InputError("The node table needs a file of its own. Name another.")
             contents[nodes] = write_table(document["nodes"], ("id",), format.delimiter)
         elif nodes:
-            raise InputError("This format holds its nodes itself. Leave out --nodes-out.")
+            raise InputError(f"This format holds its own nodes. Leave out {option('nodes_out')}.")
         del document
         copy = _read_back(path.name, contents[path], contents[nodes] if nodes else None, found)
         _compare(network._draft, copy, format.name)

@@ -95,7 +95,11 @@ def table_of(
     width = max(allowed) + 1
     for line, cells in rows:
         if len(cells) != len(named) or width > len(named):
-            _check_strays(cells, allowed, line)
+            for place in (p for p, cell in enumerate(cells) if cell and p not in allowed):
+                raise InputError(
+                    f"Line {line} has {brief(cells[place])} in column {place + 1}, which has no "
+                    "header. Add one, or quote any name or number that holds the separator."
+                )
     short = [line for line, cells in rows if len(cells) < width]
     if short and delimiter in (SPACE, SPACES):
         raise InputError(
@@ -112,15 +116,6 @@ def table_of(
         for header, place in places.items()
     }
     return Table(columns, [row.line for row in rows], delimiter)
-
-
-def _check_strays(row: list[str], allowed: set[int], line: int) -> None:
-    for place, cell in enumerate(row):
-        if cell and place not in allowed:
-            raise InputError(
-                f"Line {line} has {brief(cell)} in column {place + 1}, which has no header. Add "
-                "one, or quote any name or number that holds the separator."
-            )
 
 
 def unguarded(cell: str) -> str:

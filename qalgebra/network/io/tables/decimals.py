@@ -31,13 +31,8 @@ def marks_in(cells: Iterable[str]) -> set[str]:
     """The decimal marks that cells show beyond doubt: 0,97 does, and 1,234 does not."""
     marks: set[str] = set()
     for cell in cells:
-        for mark, other in (".,", ",."):
-            if (
-                mark not in marks
-                and mark in cell
-                and reading(cell, mark)
-                and not reading(cell, other)
-            ):
+        for mark in (mark for mark in ".," if mark in cell and mark not in marks):
+            if reading(cell, mark) and not reading(cell, "," if mark == "." else "."):
                 marks.add(mark)
     return marks
 

@@ -12,6 +12,7 @@ from qalgebra.network.io.ends import end_headers
 from qalgebra.network.io.reading import Reading
 from qalgebra.network.io.tables.cells import as_names
 from qalgebra.network.io.tables.grid import TITLE_LINES, Grid, Row, is_number
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief, counted
 
 # In a longer list, a first line that matches both counts is hardly chance.
@@ -101,7 +102,7 @@ def _no_table(rows: Sequence[Row], fault: str) -> InputError:
     return InputError(
         f"This is no link table and no matrix: {fault}{start}. Write one link on each line, as in "
         "'Ash Birch 12.5', with quotes around a name that has spaces; or add a format with "
-        "--plugin."
+        f"{option('plugin')}."
     )
 
 
@@ -147,8 +148,8 @@ def _unknown_header(line: int, cells: list[str]) -> InputError:
     return InputError(
         f"No header row names 'source' and 'target' (or 'from' and 'to'), and line {line} looks "
         f"like one: {brief(cells)}. Rename two columns, or say which are the ends, as in "
-        f"--columns {one}=source,{other}=target. If there is no header, name the "
-        "columns by position, as in --columns source,target."
+        f"{option('columns', f'{one}=source,{other}=target')}. If there is no header, name the "
+        f"columns by position, as in {option('columns', 'source,target')}."
     )
 
 
@@ -181,7 +182,7 @@ def headers_and_rows(rows: list[Row], reading: Reading) -> tuple[list[str], list
         warn(
             f"Line {line} is read as a link, though {brief(first[ends[0]])} and "
             f"{brief(first[ends[1]])} are on no other. If it is a header, give new names instead, "
-            "as in --columns a=source,b=target."
+            f"as in {option('columns', 'a=source,b=target')}."
         )
     for place in ends:
         for row, name in zip(rows, as_names([row.cells[place] for row in rows]), strict=True):
@@ -191,6 +192,6 @@ def headers_and_rows(rows: list[Row], reading: Reading) -> tuple[list[str], list
     if width > 3 and not reading.positions and not reading.renames:
         warn(
             f"The table has no header, so columns 3 to {width} are not read. Name them, as in "
-            "--columns source,target,length,fidelity."
+            f"{option('columns', 'source,target,length,fidelity')}."
         )
     return ["source", "target", *others], rows

@@ -43,10 +43,8 @@ def grid_in(table: Any, names_in: NamesIn, index_name: str = "") -> Grid:
     # The index counts only where it names the nodes: those of a matrix, or those of each row.
     own = [index_name if name is None else name for name in table.index.names]
     if set(table.index) == set(headers):
-        headers, rows = (
-            ["", *headers],
-            [[n, *row] for n, row in zip(table.index, rows, strict=True)],
-        )
+        rows = [[name, *row] for name, row in zip(table.index, rows, strict=True)]
+        headers = ["", *headers]
     elif not is_header(headers) and is_header(own + headers):
         names = table.index.to_frame().itertuples(index=False, name=None)
         headers, rows = own + headers, [[*n, *row] for n, row in zip(names, rows, strict=True)]

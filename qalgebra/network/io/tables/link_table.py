@@ -16,6 +16,7 @@ from qalgebra.network.io.tables import edge_list
 from qalgebra.network.io.tables.cells import Table, table_of, unguarded, write_table
 from qalgebra.network.io.tables.grid import Grid, NamesIn, grid_of
 from qalgebra.network.io.tables.matrix import matrix_document, matrix_in
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief, counted
 
 
@@ -44,7 +45,7 @@ def _table(grid: Grid, reading: Reading) -> Table:
     headers, skipped = _as_named(reading.renamed(headers, "link"), reading.positions)
     if not end_headers(headers):
         raise InputError(
-            f"--columns leaves the columns as {brief(headers)}. Name two of them source and target."
+            f"{option('columns')} leaves {brief(headers)}. Name two of them source and target."
             if reading.positions or reading.renames
             else f"The header on line {grid.rows[0].line} is quoted as one cell. Unquote it."
         )
@@ -58,8 +59,7 @@ def _as_named(headers: list[str], positions: Sequence[str]) -> tuple[list[str], 
     """The headers with the user's names in their places, and the places that are left out."""
     if len(positions) > len(headers):
         raise InputError(
-            f"--columns names {len(positions)} columns, and the table has {len(headers)}. Name no "
-            "more than there are."
+            f"{option('columns')} names {len(positions)} columns of {len(headers)}. Name fewer."
         )
     if positions and positions[0] and not headers[0] and len(positions) < len(headers):
         # The row numbers of pandas and R do not count.
@@ -80,7 +80,7 @@ def _document(table: Table, reading: Reading) -> dict[str, Any]:
     if mirrored and not reading.undirected:
         warn(
             "Every link is listed in both directions, and each row is a link of its own. If "
-            "they are not parallel links, list each once or pass --undirected."
+            f"they are not parallel links, list each once or pass {option('undirected', True)}."
         )
     for name in sorted(filter(is_missing, {*sources, *targets}))[:1]:
         count = sum(name in pair for pair in zip(sources, targets, strict=True))

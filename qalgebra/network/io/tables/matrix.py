@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from qalgebra.errors import InputError, warn
+from qalgebra.errors import InputError, LimitError, warn
 from qalgebra.network.attributes.known import LINK, interpret, renaming
 from qalgebra.network.attributes.units import is_integer, is_missing, node_ids, parse_number
 from qalgebra.network.io import limits
 from qalgebra.network.io.reading import Reading
 from qalgebra.network.io.tables.cells import Table, as_names, unguarded
 from qalgebra.network.io.tables.grid import Grid, Row, is_number
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
 _NO_LINK = frozenset(("", "0", "0.0", "-", "–", "—", "x", "X", "-1", "False", "FALSE"))
@@ -126,9 +127,8 @@ def name_of_weights(values: Sequence[Any], reading: Reading, what: str) -> str |
     """The attribute that numbers with no name stand for. None if they only mark the links."""
     if reading.positions:
         if reading.positions[:2] != ("source", "target") or len(reading.positions) > 3:
-            raise InputError(
-                f"Here --columns can name only the {what}, as in --columns source,target,length."
-            )
+            example = option("columns", "source,target,length")
+            raise InputError(f"Here only the {what} can be named, as in {example}.")
         return [*reading.positions, "weight"][2] or "weight"
     for default in ("weight", "length"):
         if (name := reading.renamed([default], "link")[0]) in reading.renames.values():
@@ -153,7 +153,8 @@ def matrix_document(
 ) -> dict[str, Any]:
     """One link for each pair with an entry. The corner or a title may say what the entries are."""
     size = len(matrix.names)
-    limits.check_matrix(size)
+    if size * size > limits.VALUES:
+        raise LimitError(f"A matrix is past the limit of {limits.VALUES:,} values. List its links.")
     places, lines, texts = [], [], []
     for source, (line, cells) in enumerate(matrix.rows):
         if any(cells[size:]):

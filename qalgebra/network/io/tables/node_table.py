@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from qalgebra.errors import InputError, warn
-from qalgebra.network.attributes.known import NODE, fold
+from qalgebra.network.attributes.known import NODE, fold, renaming
 from qalgebra.network.attributes.normalise import node_rows, standard_columns
 from qalgebra.network.attributes.units import node_ids
 from qalgebra.network.columns import Column, Columns
@@ -31,7 +31,7 @@ def with_node_table(draft: Draft, grid: Grid, reading: Reading) -> Draft:
     if not grid.headed or not id_headers(headers):
         raise InputError(
             f"No header row names 'id' (or 'node', or 'name'); the table starts with "
-            f"{brief(first)}. Add one, or say which column names the nodes with --columns NAME=id."
+            f"{brief(first)}. Add one, or name the nodes' column: {renaming('NAME', 'id')}."
         )
     table = table_of(headers, grid.rows[1:], grid.delimiter, "node")
     if not table.lines:

@@ -29,6 +29,7 @@ from qalgebra.network.io.tables.grid import (
 )
 from qalgebra.network.io.tables.link_table import from_grid, link_header
 from qalgebra.network.io.tables.node_table import node_header, with_node_table
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief, listed
 
 Sheets = dict[str, list[Row]]
@@ -73,11 +74,6 @@ def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:
             yield Row(line, texts)
 
 
-def _has_formulas(archive: zipfile.ZipFile) -> bool:
-    sheets = (archive.read(name) for name in archive.namelist() if "sheets/" in name)
-    return any(mark in xml for xml in sheets for mark in (b"<f>", b"<f ", b":f>"))
-
-
 def _sheets(content: bytes) -> Sheets:
     """The sheets that are not empty, by name."""
     try:
@@ -85,7 +81,8 @@ def _sheets(content: bytes) -> Sheets:
             # zipfile gives no more of a member than the size that it states.
             size = sum(member.file_size for member in archive.infolist())
             files.check_size(size, files.FILE_BYTES, "Unpacked, the workbook")
-            calculated = _has_formulas(archive)
+            xml = (archive.read(name) for name in archive.namelist() if "sheets/" in name)
+            calculated = any(re.search(rb"<f[> ]|:f>", sheet) for sheet in xml)
         from openpyxl import load_workbook
 
         # openpyxl warns of the styles and extensions that it skips.
@@ -135,7 +132,8 @@ def _sheet_of_links(sheets: Sheets, reading: Reading) -> str:
     names = headed or [name for name in others if fold(name) in _LINK_SHEETS] or others
     if len(names) != 1:
         choices = listed(map(brief, (names or list(sheets))[:9]), "or")
-        raise InputError(f"The links may be on the sheet {choices}. Choose one with --sheet NAME.")
+        cure = option("sheet", "NAME")
+        raise InputError(f"The links may be on the sheet {choices}. Choose one with {cure}.")
     return names[0]
 
 
