@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from qalgebra.plans import Branch, Plan
-from qalgebra.report.protocol_text import WAITS, one_line, outline_of, protocol_lines
+from qalgebra.report.protocol_text import WAITS, one_line, outline_of, passed_nodes, protocol_lines
 from qalgebra.report.spreadsheet import Sheet
 from qalgebra.report.summary import Summary
 from qalgebra.report.tables import figure, printable
@@ -55,32 +55,37 @@ def _with_error(value: float, error: float | None) -> str:
     return f"{value:.{max(-last, 0)}f} ± {error:.{max(-last, 0)}f}"
 
 
-def plan_table(title: str, plans: Mapping[str, Plan], remarks: Sequence[str]) -> Summary:
-    """A row for each plan, under its label. Protocols follow the table."""
+def plan_table(
+    title: str, plans: Mapping[str, Plan], remarks: Sequence[str], chosen: str | None = None
+) -> Summary:
+    """A row for each plan, under its label. The protocols follow: all, or the `chosen` one."""
     figures = {label: figures_of(plan) for label, plan in plans.items()}
     names = list(dict.fromkeys(name for known in figures.values() for name in known))
-    sections = [(f"Plan {label}", protocol_lines(p)) for label, p in plans.items() if p.protocol]
-    route = _link_count if sections else _route
+    timed = {label: plan for label, plan in plans.items() if plan.protocol}
+    sections = [(f"Plan {n}", protocol_lines(p)) for n, p in timed.items() if chosen in (None, n)]
+    routes = {label: _extent(plan) if timed else _route(plan) for label, plan in plans.items()}
+    last = list(dict.fromkeys(name for route in routes.values() for name in route))
     rows = [
-        [label, *(figures[label].get(name, "-") for name in names), *route(plan)]
-        for label, plan in plans.items()
+        [label, *(figures[label].get(n, "-") for n in names), *(route.get(n, "-") for n in last)]
+        for label, route in routes.items()
     ]
     keys = []
     if any(plan.shared_links for plan in plans.values()):
         keys.append(f"'{SHARED_LINK}' marks a link that several branches of a plan use.")
     if any(plan.errors for plan in plans.values()):
         keys.append("A value with ± was sampled, and that is its standard error.")
-    headers = ["#", *map(header, names), *(["links"] if sections else ["coordinator", "branches"])]
-    return Summary(title, headers, rows, [*keys, *remarks], sections)
+    return Summary(title, ["#", *map(header, names), *last], rows, [*keys, *remarks], sections)
 
 
-def _link_count(plan: Plan) -> list[str]:
-    return [str(sum(len(branch.links) for branch in plan.branches))]
+def _extent(plan: Plan) -> dict[str, str]:
+    passed = ", ".join(map(printable, passed_nodes(plan)))
+    links = sum(len(branch.links) for branch in plan.branches)
+    return {"links": str(links), **({"passed nodes": passed} if passed else {})}
 
 
-def _route(plan: Plan) -> list[str]:
-    shared = plan.shared_links
-    return [printable(plan.coordinator), "\n".join(branch_text(b, shared) for b in plan.branches)]
+def _route(plan: Plan) -> dict[str, str]:
+    branches = "\n".join(branch_text(branch, plan.shared_links) for branch in plan.branches)
+    return {"coordinator": printable(plan.coordinator), "branches": branches}
 
 
 def plan_sheet(plans: Sequence[Plan], objectives: Sequence[str], exact: bool) -> Sheet:
@@ -93,17 +98,19 @@ def plan_sheet(plans: Sequence[Plan], objectives: Sequence[str], exact: bool) ->
 
 
 def _record(plan: Plan) -> dict[str, Any]:
+    figures = {**plan.details, **plan.values}
     record = {
-        **plan.details,
-        **plan.values,
+        **figures,
         "coordinator": plan.coordinator,
         "branches": BETWEEN_BRANCHES.join(map(branch_text, plan.branches)),
         "links": BETWEEN_BRANCHES.join(_numbers(branch.links) for branch in plan.branches),
         "shared_links": _numbers(plan.shared_links),
-        **{f"{name}_error": error for name, error in plan.errors.items()},
+        **{f"{name}_error": error for name, error in plan.errors.items() if name in figures},
     }
     if plan.protocol:
         record["protocol"] = one_line(outline_of(plan))
+    if passed := passed_nodes(plan):
+        record["passed"] = BETWEEN_BRANCHES.join(map(str, passed))
     if plan.memories:
         record["memories"] = BETWEEN_BRANCHES.join(f"{n}: {q}" for n, q in plan.memories.items())
     return record

@@ -56,6 +56,18 @@ def outline_of(plan: Plan, name: Callable[[Any], str] = printable) -> Outline:
     return outline(plan.steps)
 
 
+def passed_nodes(plan: Plan) -> list[Hashable]:
+    """Those within a span, which hold no qubit."""
+    spans = steps.spans if (steps := plan.steps) else ()
+    span_of = {link: span for span in spans for link in span.links}
+    return [
+        node
+        for branch in (plan.branches if spans else ())
+        for node, (before, after) in zip(branch.nodes[1:], pairwise(branch.links), strict=False)
+        if span_of[before] == span_of[after]
+    ]
+
+
 def duration(seconds: float) -> str:
     size, unit = next((pair for pair in _UNITS if seconds >= pair[0]), _UNITS[0])
     return f"{seconds / size:.4g} {unit}"

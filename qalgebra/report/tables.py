@@ -1,5 +1,7 @@
 """Tables as plain text. Users' text goes in as `Text`, so `[red]` stays `[red]`."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -14,12 +16,32 @@ _GAP = 3
 
 def printable(name: object) -> str:
     """A name with no control character left to act on the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(name))
+    return "".join(c if c.isprintable() or _is_spelling(c) else ascii(c)[1:-1] for c in str(name))
+
+
+def _is_spelling(character: str) -> bool:
+    """Spaces, and the joiners that Persian and Indic names need."""
+    return character in "\u200c\u200d" or unicodedata.category(character) == "Zs"
 
 
 def shortened(name: object, most: int = 24) -> str:
     text = printable(name)
     return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def short_names(names: Iterable[object], most: int = 24) -> list[str]:
+    """Each name, less its middle if it is long. Those that would then look alike keep more."""
+    texts = [*map(printable, names)]
+    short = {text: text for text in texts}
+    unsettled = set(texts)
+    while any(len(text) > most for text in unsettled):
+        tail = most // 3
+        for text in unsettled:
+            short[text] = text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}"
+        alike = Counter(short.values())
+        unsettled = {text for text in unsettled if alike[short[text]] > 1}
+        most += most // 3
+    return [text if text in unsettled else short[text] for text in texts]
 
 
 def figure(value: Any) -> str:

@@ -1,11 +1,14 @@
 """The answer of `route`."""
 
 import os
+import re
 from collections.abc import Hashable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from qalgebra.errors import InputError, warn
+from qalgebra.option_spelling import option
 from qalgebra.plans import Plan, jsonable
 from qalgebra.report.destinations import write_text
 from qalgebra.report.plan_text import plan_sheet, plan_table, state_title
@@ -13,10 +16,12 @@ from qalgebra.report.summary import Summary
 from qalgebra.report.tables import shortened
 from qalgebra.results.base import RESULT_FORMAT, Result
 from qalgebra.results.exactness import exactness, trust
-from qalgebra.wording import counted
+from qalgebra.wording import brief, counted
 
 if TYPE_CHECKING:
     import pandas
+
+_OTHER_PROTOCOLS = "For another plan's protocol, give --protocol N or all (in Python, to_text)."
 
 
 @attrs.frozen(repr=False)
@@ -141,7 +146,26 @@ class Front(Result):
         """
         return plan_sheet(self.solutions, self.objectives, self.exact).data_frame()
 
-    def _summary(self, most_rows: int | None = None) -> Summary:
+    def to_text(self, protocol: int | str = 1) -> str:
+        """The table that `print` shows, and below it the protocol of one plan, or of "all".
+
+        Examples
+        --------
+        >>> front = qa.route(qa.generate("grid", 4, seed=1), [0, 3], scheme="repeater")
+        >>> front.to_text("all").count("\\nPlan ") == len(front)
+        True
+        """
+        if (chosen := chosen_protocol(protocol)) and 0 < len(self) < chosen:
+            warn(f"The front has {counted(len(self), 'plan')}, so the last protocol is shown.")
+        summary = self._summary(chosen=chosen and min(chosen, len(self)))
+        if 0 < len(summary.sections) < len(self):
+            summary = summary._replace(remarks=[*summary.remarks, _OTHER_PROTOCOLS])
+        return summary.text()
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def _summary(self, most_rows: int | None = None, chosen: int | None = None) -> Summary:
         title = f"{state_title(self.state, self.terminals)}, by {self.scheme}"
         plans = {str(n): plan for n, plan in enumerate(self.solutions[:most_rows], 1)}
         remarks = [trust(self) if self else f"No feasible plan. {self.reason}"]
@@ -149,4 +173,16 @@ class Front(Result):
             remarks.append(f"These are the first {len(plans)} of {len(self):,} plans.")
         if not self and self.infeasible:
             plans = {"infeasible": self.infeasible[0]}
-        return plan_table(f"{title}, with {self.links} links", plans, [*remarks, *self.notes])
+        title, remarks = f"{title}, with {self.links} links", [*remarks, *self.notes]
+        return plan_table(title, plans, remarks, str(chosen) if chosen else None)
+
+
+def chosen_protocol(given: int | str) -> int | None:
+    """A plan's number, or None for all."""
+    if given == "all":
+        return None
+    if not re.fullmatch("0*[1-9][0-9]{0,17}", str(given)):
+        raise InputError(
+            f'{option("protocol")} takes a number from 1, or "all"; not {brief(given)}.'
+        )
+    return int(given)

@@ -1,11 +1,10 @@
 """Finding the nodes that a repeatable option names."""
 
-import shlex
 from collections.abc import Hashable, Sequence
 
 from qalgebra.errors import InputError
 from qalgebra.network.graph import Network
-from qalgebra.option_spelling import is_on_command_line
+from qalgebra.option_spelling import is_on_command_line, quoted
 
 
 def node_index(network: Network, name: Hashable, flag: str) -> int:
@@ -19,5 +18,5 @@ def node_index(network: Network, name: Hashable, flag: str) -> int:
 
 
 def name_each(names: Sequence[str], flag: str) -> str:
-    flags = " ".join(f"{flag} {shlex.quote(name)}" for name in names)
+    flags = " ".join(f"{flag} {quoted(name)}" for name in names)
     return f"Name each on its own: {flags if is_on_command_line() else list(names)}"

@@ -42,3 +42,16 @@ def repeater_front(names="ABCDE", sampled=False):
     )
     front = qa.Front("repeater", "ghz", "shared", (a, d, e), ("rate", "fidelity"), (plan,), False)
     return front, qa.load(graph)
+
+
+def spanning_front():
+    """A - B - C - D - E: first with a swap at C alone, and then with one at every node."""
+    route = [qa.Branch("ABCDE", [0, 1, 2, 3], terminal="E")]
+    passing = qa.Join(qa.Span((0, 1)), qa.Span((3, 2)), 0.5, "C")
+    swapping = qa.Asap(tuple(qa.Span((link,)) for link in range(4)), 0.5)
+    plans = tuple(
+        qa.Plan("A", route, {"rate": rate, "fidelity": fidelity}, protocol=steps.to_dict())
+        for steps, rate, fidelity in ((passing, 20.0, 0.8), (swapping, 10.0, 0.9))
+    )
+    front = qa.Front("repeater", "bell", "shared", ("A", "E"), ("rate", "fidelity"), plans, False)
+    return front, qa.load(chain("ABCDE"))

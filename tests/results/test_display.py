@@ -1,3 +1,4 @@
+import csv
 import io
 import pickle
 import sys
@@ -6,7 +7,8 @@ import attrs
 import pytest
 
 import qalgebra as qa
-from tests.results.support import chain, repeater_front, trade_off
+from qalgebra.report.tables import short_names
+from tests.results.support import chain, repeater_front, spanning_front, trade_off
 from tests.results.test_exports import page_of, rows_of
 
 TREE = """\
@@ -144,3 +146,44 @@ def test_paths_show_what_has_a_limit():
     paths = qa.paths(qa.generate("grid", 4, seed=1), 0, metric="time", at_most={"hops": 1})
     assert str(paths).splitlines()[2].split() == ["target", "time", "hops", "path"]
     assert sorted(paths.to_pandas()["hops"]) == [0, 1, 1]
+
+
+def test_one_protocol_is_printed_unless_more_are_asked_for(cli):
+    front, _ = repeater_front()
+    front = attrs.evolve(front, solutions=front.solutions * 3)
+
+    def shown(text):
+        return [line for line in text.splitlines() if line.startswith("Plan ")]
+
+    assert shown(str(front)) == ["Plan 1"] and "--protocol N" in str(front)
+    assert shown(front.to_text(2)) == ["Plan 2"]
+    assert shown(everything := front.to_text("all")) == ["Plan 1", "Plan 2", "Plan 3"]
+    assert "--protocol" not in everything and front._repr_html_().count("<details>") == 3
+    with pytest.warns(qa.QalgebraWarning, match="3 plans"):
+        assert shown(front.to_text(4)) == ["Plan 3"]
+    route = "route topohub:topozoo/Surfnet --hardware goodenough-2 -t Delft -t Gouda"
+    route += " --scheme repeater"
+    assert shown(cli(*route.split(), "--protocol", 2).out) == ["Plan 2"]
+    refused = cli(*route.split(), "--protocol", "0")
+    assert refused.code == 2 and "--protocol takes a number from 1" in refused.err
+
+
+def test_passed_nodes_show_in_the_table_and_the_csv():
+    front, _ = spanning_front()
+    assert str(front).splitlines()[2].endswith("passed nodes")
+    assert [line.split("   ")[-1].strip() for line in str(front).splitlines()[4:6]] == ["B, D", "-"]
+    assert "span 0, 1: A - C, passing B" in str(front)
+    assert [row["passed"] for row in csv.DictReader(front.to_csv().splitlines())] == ["B | D", ""]
+
+
+def test_spaces_and_joiners_in_names_show_as_typed_and_controls_do_not():
+    names = ["Den\xa0Haag", "東京\u3000駅", "می\u200cخانه", "a\x1b[2J\u202e"]
+    text = str(qa.route(chain(names), [names[0], names[-1]]))
+    assert " - ".join([*names[:3], r"a\x1b[2J\u202e"]) in text
+
+
+@pytest.mark.parametrize("form", ["{long}{n}", "{n}{long}", "{long}{n}{long}"])
+def test_long_names_are_shortened_and_still_differ(form):
+    long = "Amsterdam Science Park, building "
+    short = short_names([form.format(long=long, n=n) for n in (1, 2, 2)] + ["A", "z" * 99])
+    assert short[0] != short[1] == short[2] and short[3] == "A" and len(short[4]) == 24
