@@ -22,6 +22,7 @@ from .errors import LimitError as LimitError
 from .errors import PluginError as PluginError
 from .errors import QalgebraError as QalgebraError
 from .errors import QalgebraWarning as QalgebraWarning
+from .network.attributes.attribute import Attribute as Attribute
 from .network.generators import generate as generate
 from .network.graph import Network as Network
 from .network.io.base import Format as Format

@@ -6,6 +6,8 @@ from typing import Any
 from qalgebra.algebra.components import LinkVariants, Scheme, State
 from qalgebra.algebra.interfaces import Algebra, Component, SteinerAlgebra
 from qalgebra.errors import QalgebraError
+from qalgebra.network.attributes import known
+from qalgebra.network.attributes.attribute import Attribute, unit_name
 from qalgebra.network.io.base import Format
 from qalgebra.network.io.choice import BUILT_IN
 from qalgebra.plans import jsonable
@@ -22,6 +24,7 @@ _COLUMNS = {
     "states": ("plugin", "summary"),
     "link_variants": ("plugin", "summary"),
     "formats": ("plugin", "suffixes"),
+    "attributes": ("on", "plugin", "unit", "range", "default", "better", "spellings"),
 }
 
 
@@ -67,6 +70,19 @@ def _algebra(found: Catalogue, algebra: Algebra) -> Row:
     )
 
 
+def _attribute(attribute: Attribute, plugin: str) -> Row:
+    return {
+        "name": attribute.name,
+        "plugin": plugin,
+        "on": attribute.on,
+        "unit": unit_name(attribute),
+        "range": str(attribute.allowed),
+        "default": jsonable(attribute.allowed.default),
+        "better": attribute.better,
+        "spellings": attribute.spellings.split(),
+    }
+
+
 def inventory(found: Catalogue) -> dict[str, list[Row]]:
     """What `qalgebra list --json` prints."""
     return {
@@ -80,11 +96,17 @@ def inventory(found: Catalogue) -> dict[str, list[Row]]:
             *(_row(found, f, suffixes=jsonable(f.suffixes), plugin="qalgebra") for f in BUILT_IN),
             *(_row(found, f, suffixes=jsonable(f.suffixes)) for f in found.all(Format)),
         ],
+        "attributes": [
+            *(_attribute(a, "qalgebra") for a in known.BUILT_IN),
+            *(_attribute(a, found.plugin_of(a)) for a in found.all(Attribute)),
+        ],
         "problems": [{"plugin": p.plugin, "message": p.message} for p in found.problems],
     }
 
 
 def _cell(value: Any) -> str:
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return printable(", ".join(map(str, value)) if isinstance(value, list | tuple) else value)

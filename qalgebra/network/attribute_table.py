@@ -1,5 +1,6 @@
 """The columns that searches read, with what is needed to check a range at once."""
 
+import copy
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.errors import InputError, did_you_mean
+from qalgebra.network.attributes.completion import completed
 from qalgebra.network.attributes.hardware import Profile
 from qalgebra.network.attributes.known import fold, interpret, renaming
 from qalgebra.network.attributes.measurements import unread_measurements
@@ -60,22 +62,45 @@ class AttributeTable:
         rows: Rows,
         hardware: Profile | None,
         undivided: Iterable[str] = (),
-        length_hint: str = "",
+        has_unitless_positions: bool = False,
     ) -> None:
-        if rows.kind == "link":
-            columns = _with_both_qualities(columns, len(rows.counts))
-        self.rows = rows
+        self.rows, self._hardware = rows, hardware
+        self._has_unitless_positions = has_unitless_positions
+        self._undivided = set(map(fold, undivided))
+        self._store(columns, {})
+
+    def _store(self, columns: Columns, ready: dict[int, Stored]) -> None:
+        counts, self._columns = self.rows.counts, columns
+        if self.rows.kind == "link":
+            columns = _with_both_qualities(columns, len(counts))
         self.stored = {
-            name: Stored.of(column.with_truth_values(), rows.counts)
+            name: ready.get(id(column)) or Stored.of(column.with_truth_values(), counts)
             for name, column in columns.items()
         }
-        self._hardware, self._length_hint = hardware, length_hint
-        self._undivided = set(map(fold, undivided))
-        self._blank = Stored.of(Column.blank(len(rows.counts)), rows.counts)
+        self._blank = Stored.of(Column.blank(len(counts)), counts)
         self._by_folded = {fold(name): stored for name, stored in self.stored.items()}
+        found = completed({name: stored.column for name, stored in self.stored.items()}, self.rows)
+        self._completed = {name: Stored.of(column, counts) for name, column in found.items()}
 
-    def read(self, name: str, allowed: Range, reader: str) -> Floats:
+    def with_columns(self, columns: Columns, counts: Flags | None = None) -> "AttributeTable":
+        """A copy, which works out again only the columns that differ, unless `counts` does."""
+        other, ready = copy.copy(self), {}
+        if counts is None:
+            same = self._columns.keys() - {"fidelity", "gamma"}
+            ready = {id(self._columns[name]): self.stored[name] for name in same}
+        else:
+            other.rows = self.rows._replace(counts=counts)
+        other._store(columns, ready)
+        return other
+
+    def read(self, name: str, allowed: Range | None, reader: str) -> Floats:
+        declared = self.rows.known.get(name)
+        allowed = allowed or (declared.allowed if declared else Range())
         stored = self.stored.get(name) or self._spelt_otherwise(name)
+        found = self._completed.get(name)
+        # A column that only has the name of a declared attribute is still there for its own reader.
+        if found and declared and (found.low <= found.high or allowed == declared.allowed):
+            stored = found
         if stored.unreadable or stored.low < allowed.least or stored.high > allowed.most:
             check_range(name, stored.column, allowed, self.rows, f", as {reader!r} needs")
         if stored.missing and fold(name) in self._undivided:
@@ -95,7 +120,7 @@ class AttributeTable:
         return stored.values
 
     def _spelt_otherwise(self, name: str) -> Stored:
-        if name in self.rows.known:
+        if name in self.rows.known and self.rows.known[name].strict:
             return self._blank
         if stored := self._by_folded.get(fold(name)):
             return stored
@@ -121,12 +146,15 @@ class AttributeTable:
                 f" If {brief(found.header)} is the length, pass {renaming(found.header, 'length')}."
                 for found in unread
             ]
+            if self._has_unitless_positions:
+                unit = option("pos_unit", "km")
+                hints.append(f" To measure between the nodes' positions, give their unit: {unit}.")
             return (
                 f"No length for {stored.missing:,} of {total}, first "
                 f"{self.rows.describe(first(gaps))}, and no coordinates in degrees or km to take "
                 f"it from. {reader!r} needs it. Add a 'length' in km, set one with "
                 f"{option('default_length', 'KM')}, or leave them out with "
-                f"{option('drop_unmeasured', True)}.{''.join(hints[:1]) or self._length_hint}"
+                f"{option('drop_unmeasured', True)}.{''.join(hints[:1])}"
             )
         place = f" ({option('nodes', 'FILE')} reads a table of them)" if kind == "node" else ""
         if name not in self.rows.known:

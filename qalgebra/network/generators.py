@@ -9,6 +9,7 @@ import numpy as np
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.errors import InputError, LimitError, unknown_name
+from qalgebra.network.attributes.attribute import admits, wanted
 from qalgebra.network.attributes.defaults import Settings
 from qalgebra.network.attributes.known import COORDINATES, LINK, NODE, Vocabulary
 from qalgebra.network.attributes.units import KILOMETRES
@@ -25,7 +26,6 @@ _DEFAULTS = {
     "swap_probability": (0.5, 1),
     "coherence_time": (1e5, 1e6),
 }
-_PARAMETERS = ("mean_degree", "width", *LINK, *(name for name in NODE if name not in COORDINATES))
 
 
 def generate(family: str, size: int, *, seed: int, **parameters: Any) -> Network:
@@ -43,11 +43,9 @@ def generate(family: str, size: int, *, seed: int, **parameters: Any) -> Network
         `mean_degree` applies to "er" (default 3) and "rgg" (default 8). `width` is the side in km
         of the square that an "rgg" or a "grid" covers, which gives its links lengths.
 
-        `fidelity` or `gamma`, `probability`, `time`, `length`, `preparation_time`, `modes`,
-        `swap_probability`, `coherence_time`, `merge_probability` and `gate_fidelity` each take a
-        constant, a pair (low, high) to draw from uniformly, or None to leave the attribute to a
-        hardware profile. Each has its own random stream, so changing one leaves the links and the
-        other values as they were.
+        Each attribute that `qalgebra list` shows, such as `fidelity`, takes a constant, a pair
+        (low, high) to draw from uniformly, or None to leave it to a hardware profile. Each has its
+        own random stream, so changing one leaves the links and the other values as they were.
 
     Returns
     -------
@@ -60,8 +58,9 @@ def generate(family: str, size: int, *, seed: int, **parameters: Any) -> Network
     """
     if not isinstance(family, str) or family not in FAMILIES:
         raise unknown_name("network family", str(family), FAMILIES)
-    for name in sorted(parameters.keys() - set(_PARAMETERS)):
-        raise unknown_name("generator parameter", name, _PARAMETERS)
+    known = ("mean_degree", "width", *LINK, *(name for name in NODE if name not in COORDINATES))
+    for name in sorted(parameters.keys() - set(known)):
+        raise unknown_name("generator parameter", name, known)
     size, seed = _whole(size, "size", 2), _whole(seed, "seed", 0)
     shape = _shape(family, size, seed, parameters.get("mean_degree"))
     spans = _DEFAULTS | _default_quality(shape, parameters) | parameters
@@ -130,9 +129,9 @@ def _drawn(known: Vocabulary, spans: dict[str, Any], count: int, seed: int) -> C
             continue
         given = list(span) if isinstance(span, list | tuple) else [span, span]
         ends = [number_in(end, attribute.units) for end in given]
-        if len(ends) != 2 or not all(map(attribute.admits, ends)) or ends[0] > ends[1]:
+        if len(ends) != 2 or not all(admits(attribute, end) for end in ends) or ends[0] > ends[1]:
             raise InputError(
-                f"The generator's {name} is {brief(span)}. Give {attribute.wanted()}, "
+                f"The generator's {name} is {brief(span)}. Give {wanted(attribute)}, "
                 "or two, the lower first."
             )
         low, high = ends

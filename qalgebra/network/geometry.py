@@ -11,6 +11,7 @@ from qalgebra.errors import InputError
 from qalgebra.network.attributes.known import COORDINATES, fold
 from qalgebra.network.attributes.units import DEGREES, KILOMETRES
 from qalgebra.network.columns import Column, Columns, Floats, Indices, number_in
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
 EARTH_RADIUS_KM = 6371.0088
@@ -68,12 +69,13 @@ def with_unit(nodes: Columns, unit: Any) -> Columns:
     size = float(KILOMETRES[text]) if text in KILOMETRES else number_in(unit, KILOMETRES)
     if text not in DEGREES and not 0 < size < math.inf:
         raise InputError(
-            f"--pos-unit is {brief(unit)}. Give km, m, mi, degrees, or a length such as 100km."
+            f"{option('pos_unit')} is {brief(unit)}. Give km, m, mi, degrees, or a length such as "
+            "100km."
         )
     if (points := _unitless(nodes)) is None:
         raise InputError(
-            "--pos-unit is for positions called pos, or x and y, and the nodes have none. Leave it "
-            "out, or rename theirs with --columns NAME=pos."
+            f"{option('pos_unit')} is for positions called pos, or x and y, and the nodes have "
+            f"none. Leave it out, or rename theirs with {option('columns', 'NAME=pos')}."
         )
     axes = COORDINATES[:2] if text in DEGREES else COORDINATES[2:]
     points = points if text in DEGREES else points * size

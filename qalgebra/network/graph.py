@@ -1,18 +1,24 @@
 """The network that searches run on."""
 
 import hashlib
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.network.attribute_table import AttributeTable
-from qalgebra.network.attributes.defaults import Settings, fill_in
+from qalgebra.network.attributes.defaults import Settings, fill_in, overridden
 from qalgebra.network.attributes.hardware import Profile, load_profile
-from qalgebra.network.attributes.known import COORDINATES, DROPPED, LINK, REPEATER_DEFAULTS
+from qalgebra.network.attributes.known import (
+    COORDINATES,
+    DROPPED,
+    PROFILE_EFFICIENCY,
+    REPEATER_DEFAULTS,
+    declaring,
+)
 from qalgebra.network.attributes.normalise import link_rows, node_rows
-from qalgebra.network.columns import Columns, Flags, Floats, Indices, frozen
+from qalgebra.network.columns import Column, Columns, Flags, Floats, Indices, frozen
 from qalgebra.network.draft import Draft
 from qalgebra.network.geometry import positions_of
 from qalgebra.wording import counted
@@ -70,17 +76,16 @@ class Network:
     def __init__(self, given: Draft, settings: Settings) -> None:
         # What was given is kept apart, so that other hardware can fill the same gaps anew.
         self._given, self._settings = given, settings
-        self._draft, self._fills = fill_in(given, settings)
-        draft = self._draft
+        with declaring(settings.attributes):
+            self._draft, self._fills = fill_in(given, settings)
+            draft = self._draft
+            nodes, links = node_rows(draft), link_rows(draft)
         self._names = draft.names
-        self._nodes = AttributeTable(draft.nodes, node_rows(draft), settings.hardware)
         self._positions, self._geographic = positions_of(draft.nodes)
         unitless = self._positions is not None and draft.nodes.keys().isdisjoint(COORDINATES)
-        hint = (
-            " To measure between the nodes' positions, give their unit: --pos-unit km." * unitless
-        )
+        self._nodes = AttributeTable(draft.nodes, nodes, settings.hardware)
         self._links = AttributeTable(
-            draft.links, link_rows(draft), settings.hardware, draft.undivided, hint
+            draft.links, links, settings.hardware, draft.undivided, unitless
         )
         self._adjacency = _adjacency(len(draft.ids), frozen(draft.ends), self.usable)
 
@@ -140,7 +145,9 @@ class Network:
         """
         return self._names.index_of(terminal)
 
-    def link_values(self, name: str, allowed: Range, reader: str) -> Floats:
+    def link_values(
+        self, name: str, allowed: Range | None = None, reader: str = "a metric"
+    ) -> Floats:
         """An attribute of every link, held to `allowed`. Errors say that `reader` needs it.
 
         The entries of unusable links are in range, but mean nothing.
@@ -149,8 +156,8 @@ class Network:
         ----------
         name : str
             The attribute.
-        allowed : Range
-            Its range, and the default for a missing value.
+        allowed : Range, optional
+            Its range, and the default for a missing value. A declared `Attribute` has its own.
         reader : str
             The name of the metric or scheme that needs it.
 
@@ -162,23 +169,25 @@ class Network:
         """
         return self._links.read(name, allowed, reader)
 
-    def node_values(self, name: str, allowed: Range, reader: str) -> Floats:
+    def node_values(
+        self, name: str, allowed: Range | None = None, reader: str = "a metric"
+    ) -> Floats:
         """An attribute of every node, held to `allowed`. Errors say that `reader` needs it.
 
         Parameters
         ----------
         name : str
             The attribute.
-        allowed : Range
-            Its range, and the default for a missing value.
+        allowed : Range, optional
+            Its range, and the default for a missing value. A declared `Attribute` has its own.
         reader : str
             The name of the metric or scheme that needs it.
 
         Examples
         --------
         >>> network = qa.load({"edges": [{"source": "A", "target": "B", "length": 20}]})
-        >>> network.node_values("memories", qa.Range(0, None, default=2), "my-metric")
-        array([2., 2.])
+        >>> network.node_values("site_cost")
+        array([1., 1.])
         """
         return self._nodes.read(name, allowed, reader)
 
@@ -232,7 +241,9 @@ class Network:
         draft = self._draft
         digest = hashlib.sha256(ascii((draft.ids, self.nodes, draft.attributes)).encode())
         digest.update(self.ends.astype("<i4").tobytes() + self.usable.tobytes())
-        for columns in (draft.nodes, draft.links):
+        # The profile's efficiency is already in the probability that it gave.
+        links = {name: x for name, x in draft.links.items() if name != PROFILE_EFFICIENCY}
+        for columns in (draft.nodes, links):
             digest.update(ascii(sorted(columns)).encode())
             for _, column in sorted(columns.items()):
                 unknown = np.isnan(column.values)
@@ -243,21 +254,55 @@ class Network:
         return digest.hexdigest()
 
 
+def changed(
+    network: Network,
+    links: Mapping[str, Floats] = {},
+    nodes: Mapping[str, Floats] = {},
+    without: Iterable[int] = (),
+) -> Network:
+    """A quick copy, with these columns in place of its own, and the links `without` unusable.
+
+    Nodes and links keep their numbers. Nothing is filled in anew: a time does not follow a length.
+    """
+    before = network._settings
+    cut = {int(link) for link in without if network.usable[link]}
+    if not (cut or links or nodes):
+        return network
+    on_links, on_nodes = (
+        {**old, **{name: Column(np.array(values, np.float64)) for name, values in new.items()}}
+        for old, new in zip(before.replaced, (links, nodes), strict=True)
+    )
+    other = object.__new__(Network)
+    vars(other).update(vars(network))
+    other._settings = before._replace(
+        avoided=(*before.avoided, *sorted(cut)), replaced=(on_links, on_nodes)
+    )
+    other._draft = draft = overridden(network._draft, other._settings)
+    if nodes:
+        other._nodes = network._nodes.with_columns(draft.nodes)
+    if cut or links:
+        other._links = network._links.with_columns(draft.links, draft.usable() if cut else None)
+    if cut:
+        other._adjacency = _adjacency(len(draft.ids), draft.ends, other.usable)
+    return other
+
+
+def without_links(network: Network, links: Iterable[int]) -> Network:
+    return changed(network, without=links)
+
+
 def without_nodes(network: Network, nodes: Iterable[int]) -> Network:
     """The same nodes and links, with every link at one of these nodes unusable."""
-    settings = network._settings
-    avoided = tuple(sorted({*settings.avoided, *map(int, nodes)}))
-    if avoided == settings.avoided:
-        return network
-    return Network(network._given, settings._replace(avoided=avoided))
+    return without_links(network, np.flatnonzero(np.isin(network.ends, list(nodes)).any(axis=1)))
 
 
 def varied(network: Network, key: str, value: float) -> Network:
     """The network filled in anew, with one key of its hardware profile changed."""
     settings = network._settings
     profile = settings.hardware or Profile("the given profile")
-    changed = load_profile({"name": profile.name, "base": profile, key: value})
-    return Network(network._given, settings._replace(hardware=changed))
+    with declaring(settings.attributes):
+        profile = load_profile({"name": profile.name, "base": profile, key: value})
+    return Network(network._given, settings._replace(hardware=profile))
 
 
 def filled_by_hardware(network: Network) -> set[str]:
@@ -270,6 +315,6 @@ def repeater_attributes(network: Network) -> list[str]:
     return [
         name
         for name, default in REPEATER_DEFAULTS.items()
-        if (stored := (network._links if name in LINK else network._nodes).stored.get(name))
+        if (stored := network._links.stored.get(name) or network._nodes.stored.get(name))
         and (stored.low < default or stored.high > default)
     ]

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
@@ -11,9 +12,11 @@ import attrs
 from qalgebra.errors import InputError, warn
 from qalgebra.files import decode, naming, read_bytes
 from qalgebra.network import plausibility
+from qalgebra.network.attributes.attribute import Attribute
+from qalgebra.network.attributes.completion import check_efficiency
 from qalgebra.network.attributes.defaults import Settings
 from qalgebra.network.attributes.hardware import load_profile
-from qalgebra.network.attributes.known import LINK
+from qalgebra.network.attributes.known import LINK, declaring
 from qalgebra.network.attributes.normalise import check_coordinates, standardise
 from qalgebra.network.columns import number_in
 from qalgebra.network.draft import Draft
@@ -33,7 +36,8 @@ from qalgebra.network.io.tables.node_table import node_header, with_node_table
 from qalgebra.network.io.topohub import PREFIX, check_not_meant, read_topohub
 from qalgebra.network.names import check_twins
 from qalgebra.network.options import FilePath
-from qalgebra.registry.catalogue import catalogue
+from qalgebra.option_spelling import option
+from qalgebra.registry.catalogue import Catalogue, catalogue
 from qalgebra.wording import brief, counted
 
 
@@ -101,25 +105,43 @@ def load(
     """
     reading = Reading.of(columns, undirected, sheet)
     settings = source._settings if isinstance(source, Network) else Settings()
-    if hardware is not None:
-        settings = settings._replace(hardware=load_profile(hardware))
+    # Routing reports the plugins' faults too, and only a file needs more of them than attributes.
+    is_file = isinstance(source, str | os.PathLike) and not str(source).startswith(PREFIX)
+    found = catalogue()
+    if plugin is not None:
+        with nullcontext() if is_file else warnings.catch_warnings(action="ignore"):
+            found = catalogue(plugin)
+    more = tuple(a for a in given_attributes(found) if a not in settings.attributes)
+    settings = settings._replace(attributes=settings.attributes + more)
     if default_length is not None or drop_unmeasured:
         length = None if default_length is None else _length(default_length, drop_unmeasured)
         settings = settings._replace(default_length=length, drop_unmeasured=drop_unmeasured)
     if repeater_spacing is not None:
         settings = settings._replace(repeater_spacing=_spacing(repeater_spacing))
-    if isinstance(source, Network) and reading == Reading() and nodes is None and pos_unit is None:
-        if settings == source._settings:
-            return source
-        draft = source._given
-    else:
-        with _no_collecting():
-            draft = _read(source, nodes, reading, pos_unit, plugin)
-    network = Network(draft, settings)
-    if drop_unmeasured and (lost := int(network._draft.dropped.sum() - draft.dropped.sum())):
-        warn(f"Left out {counted(lost, 'link')} with no length and no coordinates.")
-    plausibility.check_fills(network)
+    is_read = isinstance(source, Network) and reading == Reading() and not more
+    with declaring(settings.attributes):
+        if hardware is not None:
+            settings = settings._replace(hardware=load_profile(hardware))
+        if is_read and nodes is None and pos_unit is None:
+            if settings == source._settings:
+                return source  # type: ignore[no-any-return]
+            draft = source._given
+        else:
+            with _no_collecting():
+                draft = _read(source, nodes, reading, pos_unit, found)
+                draft = standardise(draft) if more and isinstance(source, Network) else draft
+        network = Network(draft, settings)
+        if drop_unmeasured and (lost := int(network._draft.dropped.sum() - draft.dropped.sum())):
+            warn(f"Left out {counted(lost, 'link')} with no length and no coordinates.")
+        plausibility.check_fills(network)
+        check_efficiency(network._draft)
     return network
+
+
+def given_attributes(found: Catalogue) -> list[Attribute]:
+    """Those that plugins declare which are not installed."""
+    installed = catalogue().all(Attribute)
+    return [attribute for attribute in found.all(Attribute) if attribute not in installed]
 
 
 @contextmanager
@@ -136,7 +158,10 @@ def _no_collecting() -> Iterator[None]:
 
 def _length(given: Any, drop_unmeasured: bool) -> float:
     if drop_unmeasured:
-        raise InputError("--default-length and --drop-unmeasured act on the same links. Give one.")
+        raise InputError(
+            f"{option('default_length')} and {option('drop_unmeasured', True)} act on the same "
+            "links. Give one."
+        )
     length = number_in(given, LINK["length"].units)
     if length not in LINK["length"].allowed:
         raise InputError(f"The default length is {brief(given)}. Give a number of km, 0 or more.")
@@ -146,7 +171,9 @@ def _length(given: Any, drop_unmeasured: bool) -> float:
 def _spacing(given: Any) -> float:
     spacing = number_in(given, LINK["length"].units)
     if not spacing > 0:
-        raise InputError(f"--repeater-spacing is {brief(given)}. Give a number of km above 0.")
+        raise InputError(
+            f"{option('repeater_spacing')} is {brief(given)}. Give a number of km above 0."
+        )
     return spacing
 
 
@@ -154,8 +181,8 @@ def _blaming(source: Any) -> AbstractContextManager[None]:
     return naming(source) if isinstance(source, str | os.PathLike) else nullcontext()
 
 
-def _read(source: Any, nodes: Any, reading: Reading, pos_unit: Any, plugin: Any) -> Draft:
-    draft = _draft_of(source, reading, plugin)
+def _read(source: Any, nodes: Any, reading: Reading, pos_unit: Any, found: Catalogue) -> Draft:
+    draft = _draft_of(source, reading, found)
     if nodes is not None:
         grid = _node_grid(nodes, reading)
         with _blaming(nodes):
@@ -173,12 +200,12 @@ def _read(source: Any, nodes: Any, reading: Reading, pos_unit: Any, plugin: Any)
     return draft
 
 
-def _draft_of(source: Any, reading: Reading, plugin: Any) -> Draft:
+def _draft_of(source: Any, reading: Reading, found: Catalogue) -> Draft:
     if isinstance(source, str | os.PathLike) and not str(source).startswith(PREFIX):
         check_not_meant(source)
         content = read_bytes(source)
         with naming(source):
-            return read_draft(str(source), content, catalogue(plugin), reading)
+            return read_draft(str(source), content, found, reading)
     reading.check_no_sheet()
     if isinstance(source, str | os.PathLike):
         return from_document(read_topohub(str(source).removeprefix(PREFIX)), reading)

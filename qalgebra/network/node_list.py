@@ -6,7 +6,8 @@ import numpy as np
 
 from qalgebra.network.attributes.known import NAMING, NODE, fold
 from qalgebra.network.graph import Network, records_of
-from qalgebra.network.summary import aligned, components, printable
+from qalgebra.network.summary import aligned, components
+from qalgebra.report.tables import printable
 
 VERSION = 1
 

@@ -7,18 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qalgebra.errors import InputError, LimitError
-from qalgebra.network.attributes.known import LINK
+from qalgebra.network.attributes.known import LINK, PROFILE_EFFICIENCY
 from qalgebra.network.attributes.normalise import first
 from qalgebra.network.columns import Column, Columns, Flags
 from qalgebra.network.draft import Draft
 from qalgebra.network.geometry import places_between
 from qalgebra.network.io import limits
+from qalgebra.option_spelling import option
 from qalgebra.wording import counted
 
 Counts = NDArray[np.int64]
-
-_DIVIDED = ("length", "time", "measured_loss")
-_COPIED = ("modes", "preparation_time", "measured_attenuation")
 
 
 def with_repeaters(draft: Draft, spacing: float) -> Draft:
@@ -64,33 +62,34 @@ def _pieces(draft: Draft, spacing: float) -> Counts:
     length = (draft.links.get("length") or Column.blank(len(usable))).values
     if (unmeasured := usable & np.isnan(length)).any():
         raise InputError(
-            f"--repeater-spacing cannot cut {counted(unmeasured.sum(), 'link')} with no length and "
-            f"no coordinates, first {draft.describe_link(first(unmeasured))}. Add a 'length' in "
-            "km, set one with --default-length KM, or leave them out with --drop-unmeasured."
+            f"{option('repeater_spacing', spacing)} cannot cut {counted(unmeasured.sum(), 'link')} "
+            f"with no length and no coordinates, first {draft.describe_link(first(unmeasured))}. "
+            f"Add a 'length' in km, set one with {option('default_length', 'KM')}, or leave them "
+            f"out with {option('drop_unmeasured', True)}."
         )
     with np.errstate(over="ignore"):
         # 1.1 km is eleven times 0.1 km, though the floats' quotient is a little more.
         pieces = np.ceil(np.where(usable, length, 0) / spacing * (1 - 1e-12)).clip(min=1)
         if (pieces - 1).sum() > limits.REPEATERS:
             raise LimitError(
-                f"A --repeater-spacing of {spacing:g} km needs more than {limits.REPEATERS:,} "
+                f"{option('repeater_spacing', spacing)} needs more than {limits.REPEATERS:,} "
                 "repeaters, the limit. Widen it, and check that the lengths are in km."
             )
     return np.asarray(pieces, np.int64)
 
 
 def _check_divisible(draft: Draft, cut: Flags) -> None:
-    for name in LINK:
-        if name in _DIVIDED + _COPIED or name not in draft.links:
+    for name, attribute in LINK.items():
+        if attribute.when_cut != "refused" or name not in draft.links:
             continue
         if (measured := cut & draft.links[name].given()).any():
             link = first(measured)
             raise InputError(
-                f"--repeater-spacing cannot cut {draft.describe_link(link)}, of "
+                f"{option('repeater_spacing')} cannot cut {draft.describe_link(link)}, of "
                 f"{draft.links['length'].values[link]:g} km: it has its own {name}, which does not "
                 f"say what its pieces would have. Remove the {name} from "
-                f"{counted(measured.sum(), 'such link')}, so that --hardware fills it in, or widen "
-                "the spacing."
+                f"{counted(measured.sum(), 'such link')}, so that {option('hardware')} fills it "
+                "in, or widen the spacing."
             )
 
 
@@ -102,9 +101,10 @@ def _link_columns(
     columns, undivided = {}, set()
     for name, column in links.items():
         column = column.take(rows)
-        if name in _DIVIDED:
+        rule = LINK[name].when_cut if name in LINK else None
+        if rule == "divided":
             column = Column(column.values / pieces[rows])
-        elif name not in _COPIED:
+        elif rule != "copied" and name != PROFILE_EFFICIENCY:
             # A cost would be divided and a capacity copied, and nothing says which this is.
             unknown = (pieces[rows] > 1) & ~np.isnan(column.values)
             if unknown.any():

@@ -7,6 +7,7 @@ import numpy as np
 from qalgebra.network.attribute_table import AttributeTable
 from qalgebra.network.columns import Indices
 from qalgebra.network.graph import Network
+from qalgebra.report.tables import printable
 from qalgebra.wording import counted
 
 VERSION = 1
@@ -67,10 +68,6 @@ def summarise(network: Network) -> dict[str, Any]:
         "unmeasured_links": links["length"]["missing"] if "length" in links else len(usable),
         "notes": list(network._draft.notes),
     }
-
-
-def printable(text: str) -> str:
-    return text if text.isprintable() else repr(text)
 
 
 def aligned(rows: list[tuple[str, ...]], texts: int = 1) -> list[str]:

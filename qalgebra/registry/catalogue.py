@@ -188,11 +188,13 @@ class Catalogue:
             self._note(plugin, f"{title}() raised {type(error).__name__}: {error}")
             return
         if not isinstance(component, Component):
-            self._note(plugin, f"{title} is no algebra, scheme, state, link variant or format.")
+            self._note(plugin, f"{title} is no algebra, scheme or other kind of component.")
             return
         entry = Entry(component, plugin, origin)
         key = component.group, str(getattr(component, "name", ""))
         taken = self.entries.get(key)
+        if taken and component.group == "attribute" and component == taken.component:
+            return
         if faults := list(faults_of(component)):
             self._note(plugin, f"{title} is left out: {'; '.join(faults)}.")
             if taken and taken.origin == "given":

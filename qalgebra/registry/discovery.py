@@ -49,7 +49,8 @@ def offered_by(thing: Any, name: str) -> list[Any]:
     ]
     # A class with no name of its own is a base if others build on it, and a mistake otherwise.
     bases = {base for member in own for base in member.__mro__[1:]}
-    return [member for member in own if "name" in vars(member) or member not in bases]
+    classes = [member for member in own if "name" in vars(member) or member not in bases]
+    return classes + [m for m in members if isinstance(m, Component) and m.group == "attribute"]
 
 
 def read_plugin_file(path: str | os.PathLike[str]) -> bytes:

@@ -15,6 +15,8 @@ _RESERVED = {
     "scheme": "capacity-star path sequential shortest-star star tree",
     "state": "bell cluster dicke ghz vector w",
     "link variant": "purify",
+    "attribute": """bypass_loss coherence_time gate_fidelity merge_probability midpoint modes
+        preparation_time relaxation_time swap_probability x_share y_share z_share""",
 }
 """The built-in names of the first release. Any later one gives way to a plugin that has it."""
 
@@ -39,6 +41,8 @@ class Entry:
 
     def replaces(self, other: "Entry") -> bool:
         """Whether this is given, and `other` is an installed copy of it."""
+        if self.component.group == "attribute":
+            return self.origin == "given" and other.origin == "installed"
         new, old = type(self.component), type(other.component)
         alike = other.origin == "installed" or new.__name__ == old.__name__
         same_file = alike and (stem := _file_stem(new)) is not None and stem == _file_stem(old)

@@ -25,12 +25,13 @@ class Span(NamedTuple):
     @classmethod
     def of(cls, name: str) -> "Span":
         key = hardware_key(name)
-        worst = HUGE if key.perfect == 0 else max(key.allowed.least, TINY)
+        name, allowed, whole = key.declared.name, key.declared.allowed, key.declared.whole
+        worst = HUGE if key.perfect == 0 else max(allowed.least, TINY)
         perfect = key.perfect
-        if perfect not in key.allowed:
-            perfect = MOST_WHOLE if key.whole else HUGE
+        if perfect not in allowed:
+            perfect = MOST_WHOLE if whole else HUGE
         # Repeaters refuse a link that takes no time.
-        return cls(key.name, worst, TINY if key.name == "time" else perfect, key.whole)
+        return cls(name, worst, TINY if name == "time" else perfect, whole)
 
 
 class _Scale:

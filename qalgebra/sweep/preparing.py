@@ -12,10 +12,10 @@ from qalgebra.algebra.interfaces import Algebra
 from qalgebra.errors import InputError, LawError, PluginError, QalgebraError, did_you_mean, warn
 from qalgebra.files import read_bytes
 from qalgebra.network.attributes.hardware import load_profile
-from qalgebra.network.attributes.known import LINK
+from qalgebra.network.attributes.known import LINK, declaring
 from qalgebra.network.graph import Network
 from qalgebra.network.io.topohub import PREFIX
-from qalgebra.network.loading import load
+from qalgebra.network.loading import given_attributes, load
 from qalgebra.registry.catalogue import installed
 from qalgebra.registry.discovery import read_plugin_file
 from qalgebra.routing.limits import avoided_nodes
@@ -120,6 +120,7 @@ class _Preparer:
             raise PluginError(str(self.catalogue.problems[0]))
         self.networks: dict[str, Network] = {}
         self.notes: dict[str, None] = {}
+        self._attributes = given_attributes(self.catalogue)
         self._plugin_paths = [file.path for file in files]
         self._origins: dict[tuple[str, str], str] = {}
         self._sample: tuple[str, Network] | None = None
@@ -134,7 +135,9 @@ class _Preparer:
             return among(settings, FILLING) | {"hardware": hardware}
 
         lengths = ("repeater_spacing", "default_length")
-        network = _finding_culprit(spec, lambda s: load(bare, **filling(s)), lengths, lengths[1])
+        network = _finding_culprit(
+            spec, lambda s: load(bare, **filling(s), plugin=self._attributes), lengths, lengths[1]
+        )
         self._filled.append(network.fingerprint())
         with naming_key(spec.place("state")):
             state, state_file = self._state(spec.settings.get("state"))
@@ -191,7 +194,8 @@ class _Preparer:
                 table[outer] = beside | {inner: value} if dot else value
         if not table:
             return None
-        profile = load_profile(table, self.study.folder)
+        with declaring(self._attributes):
+            profile = load_profile(table, self.study.folder)
         return {**profile.numbers, "link": profile.own_link, "node": profile.own_node}
 
     def _state(self, state: str | None) -> tuple[dict[str, str], StateFile | None]:

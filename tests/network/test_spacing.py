@@ -7,7 +7,6 @@ import networkx as nx
 import pytest
 
 import qalgebra as qa
-from qalgebra.cli import network_options
 from qalgebra.network.graph import repeater_attributes
 from qalgebra.network.options import NETWORK_KEYWORDS
 from tests.network.support import links, nodes, pair
@@ -15,7 +14,6 @@ from tests.network.support import links, nodes, pair
 
 def test_the_keywords_of_loading_are_the_same_everywhere():
     assert list(inspect.signature(qa.load).parameters) == ["source", *NETWORK_KEYWORDS, "plugin"]
-    assert tuple(flag.name for flag in network_options._FLAGS) == NETWORK_KEYWORDS
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,16 @@
 """Filling in what a source lacks: lengths, then repeaters, then the hardware's values."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 
+from qalgebra.network.attributes.attribute import Attribute
+from qalgebra.network.attributes.completion import fitting
 from qalgebra.network.attributes.hardware import FIBRE_SPEED, Profile
-from qalgebra.network.attributes.known import fold
+from qalgebra.network.attributes.known import LINK, PROFILE_EFFICIENCY, fold
 from qalgebra.network.columns import Column, Columns, Flags, Floats
 from qalgebra.network.draft import Draft
 from qalgebra.network.geometry import distances
@@ -20,7 +23,11 @@ class Settings(NamedTuple):
     drop_unmeasured: bool = False
     repeater_spacing: float | None = None
     avoided: tuple[int, ...] = ()
-    """Nodes whose links are not to be used."""
+    """Links that are not to be used."""
+    attributes: tuple[Attribute, ...] = ()
+    """Those that given plugins declare, beside the installed ones."""
+    replaced: tuple[Mapping[str, Column], Mapping[str, Column]] = ({}, {})
+    """Columns of links and of nodes that take the place of whatever was given or filled in."""
 
 
 class Fill(NamedTuple):
@@ -34,11 +41,11 @@ class Fill(NamedTuple):
         return self.origin.startswith("hardware")
 
 
-def transmission(efficiency: float, loss_db: Floats | float) -> Floats:
+def transmission(efficiency: Floats | float, loss_db: Floats | float) -> Floats:
     """The chance of success, never rounded to the 0 that would make a long link unusable."""
     with np.errstate(under="ignore"):
         chance = efficiency * np.power(10.0, -loss_db / 10)
-    return np.asarray(np.maximum(chance, math.ulp(0) if efficiency else 0))
+    return np.asarray(np.maximum(chance, math.ulp(0) * (efficiency > 0)))
 
 
 @attrs.define
@@ -74,10 +81,22 @@ def fill_in(draft: Draft, settings: Settings) -> tuple[Draft, list[Fill]]:
         draft = with_repeaters(draft, settings.repeater_spacing)
     if settings.hardware:
         draft = _with_hardware(draft, settings.hardware, fills)
-    if settings.avoided:
-        touching = np.isin(draft.ends, settings.avoided).any(axis=1)
-        draft = attrs.evolve(draft, dropped=draft.dropped | touching)
-    return draft, fills
+    return overridden(draft, settings), fills
+
+
+def overridden(draft: Draft, settings: Settings) -> Draft:
+    """The last step of filling in, which may be taken again with more in `settings`."""
+    links, nodes = settings.replaced
+    if not (links or nodes or settings.avoided):
+        return draft
+    dropped = draft.dropped.copy()
+    dropped[list(settings.avoided)] = True
+    kept = dict(draft.links)
+    if links.keys() & {"fidelity", "gamma"}:
+        kept = {name: column for name, column in kept.items() if name not in ("fidelity", "gamma")}
+    return attrs.evolve(
+        draft, dropped=dropped, links={**kept, **links}, nodes={**draft.nodes, **nodes}
+    )
 
 
 def _with_lengths(draft: Draft, settings: Settings, fills: list[Fill]) -> Draft:
@@ -95,8 +114,8 @@ def _with_hardware(draft: Draft, profile: Profile, fills: list[Fill]) -> Draft:
     links = _Filler("link", dict(draft.links), draft.usable(), fills)
     nodes = _Filler("node", dict(draft.nodes), np.ones(len(draft.ids), np.bool_), fills)
     origin = f"hardware ({profile.name})"
-    for filler, constants in ((links, profile.link_constants()), (nodes, profile.node_constants())):
-        for name, value in constants.items():
+    for filler in (links, nodes):
+        for name, value in profile.constants(filler.kind).items():
             filler.fill(name, value, origin)
     numbers = profile.numbers
     length = np.where(links.counts, links.column("length").values, math.nan)
@@ -106,6 +125,11 @@ def _with_hardware(draft: Draft, profile: Profile, fills: list[Fill]) -> Draft:
         )
         attenuation = np.where(np.isnan(own), numbers["attenuation"], own)
         loss = np.where(np.isnan(loss) | ~links.counts, attenuation * length, loss)
-        links.fill("probability", transmission(numbers["efficiency"], loss), origin)
+        given = fitting(links.column("efficiency"), LINK["efficiency"], links.counts).values
+        efficiency = np.where(np.isnan(given), numbers["efficiency"], given)
+        if (worked_out := links.gaps("probability") & ~np.isnan(loss)).any():
+            noted = links.column(PROFILE_EFFICIENCY).filled(worked_out, numbers["efficiency"])
+            links.columns[PROFILE_EFFICIENCY] = noted
+        links.fill("probability", transmission(efficiency, loss), origin)
     links.fill("time", length / numbers.get("speed", FIBRE_SPEED), origin)
     return attrs.evolve(draft, nodes=nodes.columns, links=links.columns)

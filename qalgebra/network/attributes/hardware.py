@@ -10,35 +10,34 @@ from typing import Any, NamedTuple
 import attrs
 
 from qalgebra.algebra.ranges import Range
-from qalgebra.errors import InputError, did_you_mean, unknown_name
+from qalgebra.errors import InputError, did_you_mean, unknown_name, warn
 from qalgebra.files import SETTINGS_BYTES, decode, read_bytes
+from qalgebra.network.attributes.attribute import Attribute, admits, is_switch, perfect, wanted
 from qalgebra.network.attributes.known import (
+    BASIC,
     COORDINATES,
     LINK,
     MEASURED,
     NODE,
-    REPEATER_DEFAULTS,
-    Attribute,
+    Vocabulary,
     fold,
     interpret,
 )
 from qalgebra.network.attributes.profiles import BUILT_IN
-from qalgebra.network.attributes.units import ATTENUATION, FRACTION
-from qalgebra.network.columns import number_in
+from qalgebra.network.attributes.units import FRACTION
+from qalgebra.network.columns import Column, number_in
+from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
 VERSION = 1
 FIBRE_SPEED = 2e5
 
-_LINK_KEYS = {name: known for name, known in LINK.items() if name not in ("length", *MEASURED)}
-_NODE_KEYS = {name: known for name, known in NODE.items() if name not in COORDINATES}
-_NUMBERS = {
-    **_LINK_KEYS,
-    **_NODE_KEYS,
-    "efficiency": Attribute(Range(0, 1), FRACTION),
-    "attenuation": Attribute(Range(0, None), ATTENUATION),
-    "speed": Attribute(Range(0, None, low_open=True), {"km/s": "1", "m/s": "1e-3"}),
+_OF_FIBRE = {
+    "attenuation": Attribute("attenuation", "link", Range(0, None), "dB/km", better="lower"),
+    "speed": Attribute("speed", "link", Range(0, None, low_open=True), "km/s", better="higher"),
 }
+_SETS = {"efficiency": "probability", "attenuation": "probability", "speed": "time"}
+_NO_KEYS = ("length", *MEASURED, *COORDINATES)
 _OTHER_KEYS = ("format", "name", "description", "base", "link", "node")
 # Two ways to say one thing. A profile may use either, and so replaces both in its base.
 _RIVALS = (
@@ -55,11 +54,15 @@ class Profile:
     own_link: Mapping[str, float] = attrs.Factory(dict)
     own_node: Mapping[str, float] = attrs.Factory(dict)
 
-    def link_constants(self) -> dict[str, float]:
-        return {**{k: v for k, v in self.numbers.items() if k in _LINK_KEYS}, **self.own_link}
+    def constants(self, on: str) -> dict[str, float]:
+        """What it gives to every "link", or to every "node"."""
+        known, own = (LINK, self.own_link) if on == "link" else (NODE, self.own_node)
+        ours = {key: x for key, x in self.numbers.items() if key in known and key != "efficiency"}
+        return ours | {key: x for key, x in own.items() if key not in ours}
 
-    def node_constants(self) -> dict[str, float]:
-        return {**{k: v for k, v in self.numbers.items() if k in _NODE_KEYS}, **self.own_node}
+
+def profile_keys() -> Vocabulary:
+    return {name: a for name, a in {**LINK, **NODE, **_OF_FIBRE}.items() if name not in _NO_KEYS}
 
 
 def load_profile(source: Any, folder: Path = Path(), depth: int = 0) -> Profile:
@@ -105,7 +108,9 @@ def _parse(table: Mapping[Any, Any], name: str, folder: Path, depth: int) -> Pro
             known, number = _number(str(key), value)
             if numbers.setdefault(known, number) != number:
                 raise InputError(f"The hardware profile gives {known} twice. Keep one.")
-    inherited = dict(base.numbers)
+    # At the top, an efficiency works out the probability. Under [link] it is a part of it.
+    replaced = {*own_link, *own_node} - {"efficiency"}
+    inherited = {key: x for key, x in base.numbers.items() if key not in replaced}
     for one, other in _RIVALS:
         if one & numbers.keys() and other & numbers.keys():
             raise InputError(
@@ -129,9 +134,7 @@ def _parse(table: Mapping[Any, Any], name: str, folder: Path, depth: int) -> Pro
 
 
 class HardwareKey(NamedTuple):
-    name: str
-    allowed: Range
-    whole: bool
+    declared: Attribute
     perfect: float
     """The end of its range at which it does no harm; it may be infinite."""
     attribute: str
@@ -139,15 +142,14 @@ class HardwareKey(NamedTuple):
 
 
 def hardware_key(key: str) -> HardwareKey:
-    """What a numeric key of profiles may be."""
-    found = interpret(key, _NUMBERS)
+    """A numeric key of profiles that can be better or worse."""
+    keys = profile_keys()
+    found = interpret(key, keys)
     if not found or found.unit:
-        raise unknown_name("hardware key", key, _NUMBERS)
-    name, (allowed, *_) = found.name, _NUMBERS[found.name]
-    costs = name in ("time", "preparation_time", "attenuation")
-    perfect = 0.0 if costs else math.inf if allowed.high is None else allowed.high
-    sets = {"efficiency": "probability", "attenuation": "probability", "speed": "time"}
-    return HardwareKey(name, allowed, _NUMBERS[name].whole, perfect, sets.get(name, name))
+        raise unknown_name("hardware key", key, (name for name in keys if keys[name].better))
+    if not (declared := keys[found.name]).better:
+        raise InputError(f"No {found.name} is better than another. Vary another key.")
+    return HardwareKey(declared, perfect(declared), _SETS.get(found.name, found.name))
 
 
 def check_version(found: Any, newest: int, what: str) -> None:
@@ -160,39 +162,50 @@ def check_version(found: Any, newest: int, what: str) -> None:
 
 
 def _number(key: str, value: Any) -> tuple[str, float]:
-    found = interpret(key, _NUMBERS)
-    size = found and (_NUMBERS[found.name].units.get(found.unit) if found.unit else "1")
+    keys = profile_keys()
+    found = interpret(key, keys)
+    size = found and (keys[found.name].units.get(found.unit) if found.unit else "1")
     if not found or not size:
         raise InputError(
-            f"Unknown hardware key {brief(key)}.{did_you_mean(key, [*_NUMBERS, *_OTHER_KEYS])} "
-            f"Known: {', '.join(_NUMBERS)}. A plugin's attributes go under [link] or [node]."
+            f"Unknown hardware key {brief(key)}.{did_you_mean(key, [*keys, *_OTHER_KEYS])} "
+            f"Known: {', '.join(keys)}. Any other attribute goes under [link] or [node], unless a "
+            f"{option('plugin')} declares it."
         )
-    attribute = _NUMBERS[found.name]
+    attribute = keys[found.name]
     number = number_in(value, attribute.units, size)
-    if not attribute.admits(number):
-        raise InputError(f"The hardware's {key} is {brief(value)}. Give {attribute.wanted()}.")
+    if is_switch(attribute):
+        number = Column.of([value]).with_truth_values().values.item()
+    if not admits(attribute, number):
+        raise InputError(f"The hardware's {key} is {brief(value)}. Give {wanted(attribute)}.")
     return found.name, number
 
 
-def _own_values(table: Any, kind: str) -> tuple[dict[str, float], dict[str, Any]]:
-    """The plugins' attributes in a [link] or [node] table, and the repeater attributes in it.
-
-    Format 1 has always let the latter stand there.
-    """
+def _own_values(table: Any, kind: str) -> tuple[dict[str, float], dict[str, float]]:
+    """The undeclared attributes in a [link] or [node] table, and the declared ones."""
     if not isinstance(table, Mapping):
         raise InputError(f"The hardware's {kind} is {brief(table)}. Make it a table, [{kind}].")
-    own, ours = {}, {}
+    own: dict[str, float] = {}
+    ours, known = dict(own), LINK if kind == "link" else NODE
     for key, value in ((str(key), value) for key, value in table.items()):
-        found = interpret(key, {**LINK, **NODE, **_NUMBERS})
-        if (found and found.name not in REPEATER_DEFAULTS) or fold(key) in ("base", "format"):
+        found = interpret(key, {**LINK, **NODE, **_OF_FIBRE})
+        name = found.name if found else fold(key)
+        if name in (*BASIC, *_NO_KEYS, *_OF_FIBRE, "base", "format") and fold(key) != "t2":
             raise InputError(
                 f"[{kind}] is for plugins' own attributes, and {key!r} is not one. Move it to the "
-                "top of the hardware profile (a length goes in --default-length)."
+                f"top of the hardware profile (a length goes in {option('default_length')})."
             )
-        if found and found.name in (LINK if kind == "link" else NODE):
-            ours[key] = value
-        elif math.isnan(number := number_in(value)):
+        if name in known and name not in BASIC:
+            try:
+                _, number = _number(key, value)
+            except InputError as error:
+                if known[name].strict or math.isnan(number_in(value)):
+                    raise
+                warn(f"{kind}.{key} is not read as {name}. {error}")
+            else:
+                # Those that were once the user's own stay here, as stored studies have them.
+                (ours if known[name].strict else own)[name] = number
+                continue
+        if math.isnan(number := number_in(value)):
             raise InputError(f"The hardware's {kind}.{key} is {brief(value)}. Give a number.")
-        else:
-            own[key] = number
+        own[key] = number
     return own, ours

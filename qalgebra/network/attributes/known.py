@@ -1,76 +1,112 @@
 """The attributes that qalgebra knows, and the many ways that files spell them."""
 
 import difflib
+import functools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from qalgebra.algebra.ranges import Range
-from qalgebra.network.attributes.units import (
-    ATTENUATION,
-    COUNT,
-    DECIBELS,
-    DEGREES,
-    FRACTION,
-    KILOMETRES,
-    SECONDS,
-    Units,
-)
-
-
-class Attribute(NamedTuple):
-    allowed: Range
-    units: Units
-    synonyms: str = ""
-    lookalikes: str = ""
-    """Names that may mean something else, or be in another unit: read only with a unit."""
-    whole: bool = False
-
-    def admits(self, value: float) -> bool:
-        return value in self.allowed and (not self.whole or value.is_integer())
-
-    def wanted(self) -> str:
-        return f"a {'whole ' if self.whole else ''}number in {self.allowed}"
-
+from qalgebra.errors import warn
+from qalgebra.network.attributes.attribute import Attribute
+from qalgebra.option_spelling import option
+from qalgebra.registry.catalogue import installed
 
 Vocabulary = Mapping[str, Attribute]
 
-LINK: Vocabulary = {
-    "fidelity": Attribute(Range(0.25, 1), FRACTION, "linkfidelity", "f fid"),
-    "gamma": Attribute(Range(0, 1), FRACTION, "γ werner wernerparameter"),
-    "probability": Attribute(
-        Range(0, 1), FRACTION, "prob successprobability successprob probsuccess", "p"
-    ),
-    "time": Attribute(Range(0, None), SECONDS, "", "t delay latency"),
-    "length": Attribute(
-        Range(0, None), KILOMETRES, "dist distance linklength fibrelength fiberlength", "l len km"
-    ),
-    "preparation_time": Attribute(Range(0, None), SECONDS, "preptime", "tprep preparation"),
-    "modes": Attribute(Range(1, None), COUNT, "nummodes nmodes numberofmodes", whole=True),
+_link = functools.partial(Attribute, on="link")
+_node = functools.partial(Attribute, on="node")
+_chance = functools.partial(_link, unit="fraction", better="higher", when_cut="refused")
+_AMOUNT = Range(0, None)
+
+# fmt: off
+BUILT_IN = (
+    _chance("fidelity", allowed=Range(0.25, 1), spellings="link_fidelity", lookalikes="f fid"),
+    _chance("gamma", allowed=Range(0, 1), spellings="γ werner werner_parameter"),
+    _chance("probability", allowed=Range(0, 1), lookalikes="p",
+            spellings="prob success_probability success_prob prob_success"),
+    _link("time", allowed=_AMOUNT, unit="s", better="lower", when_cut="divided",
+          lookalikes="t delay latency"),
+    _link("length", allowed=_AMOUNT, unit="km", when_cut="divided", lookalikes="l len km",
+          spellings="dist distance link_length fibre_length fiber_length"),
     # Not plain "loss", which may be in dB, in dB per km or a share of the photons.
-    "measured_loss": Attribute(Range(0, math.inf), DECIBELS),
-    "measured_attenuation": Attribute(Range(0, None), ATTENUATION),
-}
-NODE: Vocabulary = {
-    "swap_probability": Attribute(Range(0, 1), FRACTION, "swapprob", "k swap"),
-    "coherence_time": Attribute(
-        Range(0, math.inf, low_open=True), SECONDS, "", "σ sigma t2 coherence"
-    ),
-    "merge_probability": Attribute(Range(0, 1), FRACTION, "mergeprob", "merge"),
-    "gate_fidelity": Attribute(Range(0.25, 1), FRACTION, "", "gatefid fgate"),
-    "longitude": Attribute(Range(-180, 360), DEGREES, "lon lng long"),
-    "latitude": Attribute(Range(-90, 90), DEGREES, "lat"),
-    "x_km": Attribute(Range(), KILOMETRES, "", "x"),
-    "y_km": Attribute(Range(), KILOMETRES, "", "y"),
-}
+    _link("measured_loss", allowed=Range(0, math.inf), unit="dB", when_cut="divided"),
+    _link("measured_attenuation", allowed=_AMOUNT, unit="dB/km", when_cut="copied"),
+    _chance("efficiency", allowed=Range(0, 1, default=1), when_cut="copied", strict=False),
+    _link("channels", allowed=Range(0, None, default=1), better="higher", when_cut="copied",
+          whole=True, strict=False),
+    _node("longitude", allowed=Range(-180, 360), unit="degrees", spellings="lon lng long"),
+    _node("latitude", allowed=Range(-90, 90), unit="degrees", spellings="lat"),
+    _node("x_km", allowed=Range(), unit="km", lookalikes="x"),
+    _node("y_km", allowed=Range(), unit="km", lookalikes="y"),
+    _node("memories", allowed=Range(0, math.inf, default=math.inf), better="higher", whole=True,
+          strict=False),
+    _node("site_cost", allowed=Range(0, None, default=1), strict=False),
+)
+"""What loading, profiles and the core itself read. Plugins declare the rest."""
+# fmt: on
+
+_given: ContextVar[tuple[Attribute, ...]] = ContextVar("attributes", default=())
+
+
+@contextmanager
+def declaring(attributes: Iterable[Attribute]) -> Iterator[None]:
+    """Within this, `LINK` and `NODE` also have these attributes, of plugins that were given."""
+    token = _given.set(tuple(attributes))
+    try:
+        yield
+    finally:
+        _given.reset(token)
+
+
+@functools.lru_cache(16)
+def _vocabularies(given: tuple[Attribute, ...]) -> dict[str, Vocabulary]:
+    known = {attribute.name: attribute for attribute in BUILT_IN}
+    for name, attribute in {a.name: a for a in (*installed().all(Attribute), *given)}.items():
+        if known.setdefault(name, attribute) != attribute:
+            warn(f"A plugin's attribute {name!r} is left out: that name is built in. Rename it.")
+    return {on: {name: a for name, a in known.items() if a.on == on} for on in ("link", "node")}
+
+
+def declared(on: str) -> Vocabulary:
+    """The attributes of a "link" or a "node", as they are now."""
+    return _vocabularies(_given.get())[on]
+
+
+class _Declared(Vocabulary):
+    """A view of `declared`, for the readers of files. It loads the plugins when first used."""
+
+    def __init__(self, on: str) -> None:
+        self._on = on
+
+    def __getitem__(self, name: str) -> Attribute:
+        return declared(self._on)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(declared(self._on))
+
+    def __len__(self) -> int:
+        return len(declared(self._on))
+
+
+LINK, NODE = _Declared("link"), _Declared("node")
 COORDINATES = ("longitude", "latitude", "x_km", "y_km")
 MEASURED = ("measured_loss", "measured_attenuation")
+BASIC = (
+    *("fidelity", "gamma", "probability", "time", "length"),
+    *("swap_probability", "coherence_time", "merge_probability", "longitude", "latitude"),
+)
+"""What most networks have, so that a name which is at all like one of these is suspect."""
 NAMING = ("id", "label", "name")
 """Attributes that hold text, even where it looks like a number or like "NA"."""
 REPEATER_DEFAULTS = {"modes": 1.0, "preparation_time": 0.0, "gate_fidelity": 1.0}
 """The attributes that only repeater schemes read, with the values that have no effect."""
 
+PROFILE_EFFICIENCY = "profile_efficiency"
+"""The efficiency within a probability that a profile worked out. Another profile replaces it."""
 DROPPED = "qalgebra_dropped"
 """Marks, in the files that we write, a link that keeps its number but is not used."""
 
@@ -92,16 +128,21 @@ def fold(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
+@functools.cache
+def _folded(names: str) -> list[str]:
+    return [fold(name) for name in names.split()]
+
+
 def _match(stem: str, unit: str | None, known: Vocabulary) -> Spelling | None:
-    folded = fold(stem)
+    folded, found = fold(stem), None
     for name, attribute in known.items():
-        if folded == fold(name):
+        if [folded] == _folded(name.replace(" ", "")):
             return Spelling(name, unit, exact=True)
-        if folded in attribute.synonyms.split() or (
-            unit in attribute.units and folded in attribute.lookalikes.split()
+        if folded in _folded(attribute.spellings) or (
+            unit in attribute.units and folded in _folded(attribute.lookalikes)
         ):
-            return Spelling(name, unit, exact=False)
-    return None
+            found = found or Spelling(name, unit, exact=False)
+    return found
 
 
 def interpret(header: str, known: Vocabulary) -> Spelling | None:
@@ -126,25 +167,21 @@ def resembles(header: str, known: Vocabulary) -> str | None:
     folded, words = fold(stem), re.split(r"[\W_]+", stem.casefold())
     if folded == "altitude" or folded.startswith("wavelength"):
         return None
-    for name in REPEATER_DEFAULTS.keys() & known.keys():
+    for name in (name for name in known if name not in (*BASIC, *COORDINATES, *MEASURED)):
         # "model", "nodes" and "gate_time" are near these names, and are no slips.
         likeness = difflib.SequenceMatcher(None, folded, fold(name)).ratio()
-        if likeness > 0.85 or folded in known[name].lookalikes.split():
+        if likeness > 0.85 or folded in _folded(known[name].lookalikes):
             return name
-    names = {
-        fold(name): name
-        for name in known
-        if not name.endswith("_km") and name not in (*REPEATER_DEFAULTS, *MEASURED)
-    }
+    names = {fold(name): name for name in BASIC if name in known}
     for candidate in (folded, fold("".join(words[:-1]))):
         if near := difflib.get_close_matches(candidate, names, n=1, cutoff=0.75):
             return names[near[0]]
     for name in names.values():
         attribute = known[name]
-        if folded in attribute.lookalikes.split() or name in words:
+        if folded in _folded(attribute.lookalikes) or name in words:
             return name
         if name not in COORDINATES and (
-            words[0] in attribute.synonyms.split() or words[0] == name.split("_")[0]
+            words[0] in _folded(attribute.spellings) or words[0] == name.split("_")[0]
         ):
             return name
     return None
@@ -157,4 +194,4 @@ def typed(name: str) -> str:
 
 def renaming(old: str, new: str) -> str:
     """The option that reads the attribute `old` as `new`, as a message offers it."""
-    return f"--columns {typed(old)}={new}"
+    return option("columns", f"{typed(old)}={new}")

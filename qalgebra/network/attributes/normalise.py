@@ -9,6 +9,7 @@ import numpy as np
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.errors import InputError, warn
+from qalgebra.network.attributes.attribute import admits, is_switch, wanted
 from qalgebra.network.attributes.known import (
     COORDINATES,
     LINK,
@@ -17,6 +18,7 @@ from qalgebra.network.attributes.known import (
     REPEATER_DEFAULTS,
     Spelling,
     Vocabulary,
+    declared,
     fold,
     interpret,
     renaming,
@@ -40,11 +42,11 @@ class Rows(NamedTuple):
 
 
 def node_rows(draft: Draft) -> Rows:
-    return Rows("node", NODE, np.ones(len(draft.ids), np.bool_), draft.describe_node)
+    return Rows("node", declared("node"), np.ones(len(draft.ids), np.bool_), draft.describe_node)
 
 
 def link_rows(draft: Draft) -> Rows:
-    return Rows("link", LINK, draft.usable(), draft.describe_link)
+    return Rows("link", declared("link"), draft.usable(), draft.describe_link)
 
 
 def first(flags: Flags) -> int:
@@ -103,23 +105,23 @@ def standard_columns(columns: Columns, rows: Rows) -> tuple[Columns, list[str]]:
     exact = {found.name for found in spellings.values() if found and found.exact}
     result: Columns = {}
     headers: dict[str, str] = {}
-    notes = []
+    notes, foreign = [], set()
     for header, found in spellings.items():
         if found is None or (found.name in exact and not found.exact):
             result[header] = columns[header]
             continue
-        if found.name in REPEATER_DEFAULTS and _only_words(columns[header]):
-            # "Modes" may as well say "single" or "multi"; a scheme that reads it refuses that.
+        column = _converted_if_meant(header, columns[header], found, rows)
+        if column is None:
             result[header] = columns[header]
+            foreign.add(header)
             continue
-        column = _converted(header, columns[header], found, rows)
         if found.name in headers:
             column = _joined(headers[found.name], result[found.name], header, column, rows)
         result[found.name], headers[found.name] = column, header
         if found.unit or not found.exact:
             notes.append(f"The {rows.kind} attribute {header!r} is read as {found.name}.")
     for header in result:
-        if header not in headers:
+        if header not in headers and header not in foreign:
             _warn_if_misnamed(header, result, rows)
     return result, notes
 
@@ -137,15 +139,32 @@ def _with_gaps(columns: Columns, known: Vocabulary) -> Columns:
     return result
 
 
+def _converted_if_meant(header: str, column: Column, found: Spelling, rows: Rows) -> Column | None:
+    """None if the column is the user's own, which only has the name of one of ours."""
+    try:
+        return _converted(header, column, found, rows)
+    except InputError as error:
+        if rows.known[found.name].strict and fold(header) != "t2":
+            # "Modes" may as well say "single" or "multi"; a scheme that reads it refuses that.
+            if found.name not in REPEATER_DEFAULTS or not _only_words(column):
+                raise
+        else:
+            warn(f"The {rows.kind} attribute {header!r} is not read as {found.name}. {error}")
+        return None
+
+
 def _converted(header: str, column: Column, found: Spelling, rows: Rows) -> Column:
     attribute = rows.known[found.name]
     size = attribute.units.get(found.unit) if found.unit else "1"
     if size is None:
         short = ", ".join(unit for unit in attribute.units if len(unit) < 3 or "/" in unit)
         raise InputError(
-            f"The unit {found.unit!r} in {header!r} is not one for {found.name}. Use {short}."
+            f"The unit {found.unit!r} in {header!r} is not one for {found.name}. Use "
+            f"{short or ', '.join(attribute.units) or 'none'}."
         )
-    if column.cells is not None or size != "1":
+    if is_switch(attribute):
+        column = column.with_truth_values()
+    elif column.cells is not None or size != "1":
         cells = column.to_list()
         numbers = (number_in(cell, attribute.units, size) for cell in cells)
         column = Column(np.fromiter(numbers, np.float64, len(cells)), cells)
@@ -159,13 +178,10 @@ def _converted(header: str, column: Column, found: Spelling, rows: Rows) -> Colu
     elif size != "1":
         advice = f" once converted from {found.unit}"
     check_range(found.name, column, attribute.allowed, rows, advice)
-    if (
-        attribute.whole
-        and (broken := rows.counts & (column.values > np.floor(column.values))).any()
-    ):
+    if (broken := rows.counts & ~np.isnan(column.values) & ~admits(attribute, column.values)).any():
         raise InputError(
             f"The {found.name} of {rows.describe(first(broken))} is "
-            f"{brief(column.cell(first(broken)))}. Give {attribute.wanted()}."
+            f"{brief(column.cell(first(broken)))}. Give {wanted(attribute)}."
         )
     return Column(column.values)
 

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 
+from qalgebra.errors import PluginError
+
 Units = Mapping[str, str]
 """Each unit's size in the unit that we use, in decimal so that 0.2 ms is exactly 0.0002 s."""
 
@@ -32,10 +34,16 @@ KILOMETRES = _spelt(
     }
 )
 FRACTION = _spelt({"% percent pct": "1e-2", "- 1 fraction": "1"})
-COUNT = _spelt({"- 1": "1"})
 DECIBELS = _spelt({"dB": "1"})
-ATTENUATION = _spelt({"dB/km": "1", "dB/m": "1e3"})
 DEGREES = _spelt({"° deg degree degrees": "1"})
+_FAMILIES = (
+    SECONDS,
+    KILOMETRES,
+    FRACTION,
+    DEGREES,
+    _spelt({"dB/km": "1", "dB/m": "1e3"}),
+    _spelt({"km/s": "1", "m/s": "1e-3"}),
+)
 
 _NUMBER = re.compile(
     r"([+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]{1,9})?|inf(?:inity)?))\s*+(\S*)",
@@ -44,6 +52,22 @@ _NUMBER = re.compile(
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 _MISSING = frozenset(("na", "n/a", "#n/a", "#na", "<na>", "nan", "-nan", "null", "none", "missing"))
 _NUMPY = re.compile(r"(?:np|numpy)\.(?:float|u?int)\d+\((.*)\)", re.IGNORECASE)
+
+
+def units_like(unit: str | Mapping[str, float]) -> Units:
+    """The units that convert to this one, or to the one of size 1 in a mapping."""
+    if isinstance(unit, str):
+        own = unit.casefold()
+        family = next((f for f in _FAMILIES if own in f), _spelt({own or "- 1": "1"}))
+        sizes = {name: Decimal(size) / Decimal(family.get(own, 1)) for name, size in family.items()}
+    else:
+        sizes = {name.casefold(): Decimal(str(size)) for name, size in unit.items() if size > 0}
+        if len(sizes) < len(unit) or 1 not in sizes.values():
+            raise PluginError(
+                f"The units {dict(unit)} need sizes above 0, one of them 1, and names that differ "
+                "in more than letter case."
+            )
+    return {name: "1" if size == 1 else str(size) for name, size in sizes.items()}
 
 
 def _bare(text: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from qalgebra.errors import QalgebraError
 from qalgebra.network.graph import Network
-from qalgebra.network.loading import load
+from qalgebra.network.loading import given_attributes, load
 from qalgebra.plans import jsonable
 from qalgebra.registry.catalogue import installed
 from qalgebra.routing.request import Request
@@ -56,7 +56,8 @@ class Runner:
 
     def _fill(self, index: int, seed: int | None) -> Network:
         point = self._job.points[index]
-        return load(self._bare(point.origin, seed), **point.filling)
+        attributes = given_attributes(self._catalogue)
+        return load(self._bare(point.origin, seed), **point.filling, plugin=attributes)
 
     def run(self, trial: Trial) -> Outcome:
         point, outcome = self._job.points[trial.point], {}
