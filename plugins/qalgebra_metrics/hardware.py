@@ -11,7 +11,7 @@ _LIFETIME = qa.Range(0, math.inf, low_open=True, default=math.inf)
 SWAP_PROBABILITY = qa.Attribute("swap_probability", "node", _CHANCE, "fraction", better="higher",
                                 spellings="swap_prob", lookalikes="k swap")
 COHERENCE_TIME = qa.Attribute("coherence_time", "node", _LIFETIME, "s", better="higher",
-                              lookalikes="σ sigma T2 coherence")
+                              spellings="T2", lookalikes="σ sigma coherence")
 MERGE_PROBABILITY = qa.Attribute("merge_probability", "node", _CHANCE, "fraction", better="higher",
                                  spellings="merge_prob", lookalikes="merge")
 # fmt: on

@@ -79,7 +79,9 @@ class AttributeTable:
         }
         self._blank = Stored.of(Column.blank(len(counts)), counts)
         self._by_folded = {fold(name): stored for name, stored in self.stored.items()}
-        found = completed({name: stored.column for name, stored in self.stored.items()}, self.rows)
+        found, self._foreign, self._lacking = completed(
+            {name: stored.column for name, stored in self.stored.items()}, self.rows
+        )
         self._completed = {name: Stored.of(column, counts) for name, column in found.items()}
 
     def with_columns(self, columns: Columns, counts: Flags | None = None) -> "AttributeTable":
@@ -97,10 +99,16 @@ class AttributeTable:
         declared = self.rows.known.get(name)
         allowed = allowed or (declared.allowed if declared else Range())
         stored = self.stored.get(name) or self._spelt_otherwise(name)
-        found = self._completed.get(name)
-        # A column that only has the name of a declared attribute is still there for its own reader.
-        if found and declared and (found.low <= found.high or allowed == declared.allowed):
-            stored = found
+        if declared and name in self._completed:
+            # A metric that is older than the attribute keeps its own column, and its own default.
+            agrees = name not in self._foreign and allowed.default in (
+                None,
+                declared.allowed.default,
+            )
+            if agrees or allowed == declared.allowed:
+                if name in self._lacking:
+                    raise InputError(self._lacking[name])
+                stored = self._completed[name]
         if stored.unreadable or stored.low < allowed.least or stored.high > allowed.most:
             check_range(name, stored.column, allowed, self.rows, f", as {reader!r} needs")
         if stored.missing and fold(name) in self._undivided:

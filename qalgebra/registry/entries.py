@@ -16,7 +16,7 @@ _RESERVED = {
     "state": "bell cluster dicke ghz vector w",
     "link variant": "purify",
     "attribute": """bypass_loss coherence_time gate_fidelity merge_probability midpoint modes
-        preparation_time relaxation_time swap_probability x_share y_share z_share""",
+        preparation_time swap_probability""",
 }
 """The built-in names of the first release. Any later one gives way to a plugin that has it."""
 

@@ -10,7 +10,8 @@ import numpy as np
 from qalgebra.network.attributes.attribute import Attribute
 from qalgebra.network.attributes.completion import fitting
 from qalgebra.network.attributes.hardware import FIBRE_SPEED, Profile
-from qalgebra.network.attributes.known import LINK, PROFILE_EFFICIENCY, fold
+from qalgebra.network.attributes.known import LINK, PROFILE_EFFICIENCY, SHARES, fold
+from qalgebra.network.attributes.profiles import PUBLISHED_T1
 from qalgebra.network.columns import Column, Columns, Flags, Floats
 from qalgebra.network.draft import Draft
 from qalgebra.network.geometry import distances
@@ -114,9 +115,17 @@ def _with_hardware(draft: Draft, profile: Profile, fills: list[Fill]) -> Draft:
     links = _Filler("link", dict(draft.links), draft.usable(), fills)
     nodes = _Filler("node", dict(draft.nodes), np.ones(len(draft.ids), np.bool_), fills)
     origin = f"hardware ({profile.name})"
-    for filler in (links, nodes):
-        for name, value in profile.constants(filler.kind).items():
-            filler.fill(name, value, origin)
+    # Shares go together, so a link with one of its own takes none from the profile.
+    unshared = np.logical_and.reduce([links.gaps(name) for name in SHARES])
+    for name, value in profile.constants("link").items():
+        links.fill(name, np.where(unshared, value, math.nan) if name in SHARES else value, origin)
+    on_nodes = profile.constants("node")
+    for name in sorted(on_nodes, key=lambda name: name == "relaxation_time"):
+        values: Floats | float = on_nodes[name]
+        if name == "relaxation_time" and values in PUBLISHED_T1:
+            # The user never gave this T1, so it yields to a longer T2 of theirs.
+            values = np.fmax(values, nodes.column("coherence_time").values / 2)
+        nodes.fill(name, values, origin)
     numbers = profile.numbers
     length = np.where(links.counts, links.column("length").values, math.nan)
     if "efficiency" in numbers:

@@ -19,6 +19,7 @@ from qalgebra.network.attributes.known import (
     LINK,
     MEASURED,
     NODE,
+    SHARES,
     Vocabulary,
     fold,
     interpret,
@@ -110,6 +111,8 @@ def _parse(table: Mapping[Any, Any], name: str, folder: Path, depth: int) -> Pro
                 raise InputError(f"The hardware profile gives {known} twice. Keep one.")
     # At the top, an efficiency works out the probability. Under [link] it is a part of it.
     replaced = {*own_link, *own_node} - {"efficiency"}
+    if (replaced | numbers.keys()) & set(SHARES):
+        replaced |= set(SHARES)
     inherited = {key: x for key, x in base.numbers.items() if key not in replaced}
     for one, other in _RIVALS:
         if one & numbers.keys() and other & numbers.keys():

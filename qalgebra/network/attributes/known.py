@@ -22,6 +22,8 @@ _node = functools.partial(Attribute, on="node")
 _chance = functools.partial(_link, unit="fraction", better="higher", when_cut="refused")
 _AMOUNT = Range(0, None)
 
+SHARES = ("x_share", "y_share", "z_share")
+
 # fmt: off
 BUILT_IN = (
     _chance("fidelity", allowed=Range(0.25, 1), spellings="link_fidelity", lookalikes="f fid"),
@@ -38,6 +40,10 @@ BUILT_IN = (
     _chance("efficiency", allowed=Range(0, 1, default=1), when_cut="copied", strict=False),
     _link("channels", allowed=Range(0, None, default=1), better="higher", when_cut="copied",
           whole=True, strict=False),
+    *(_link(name, allowed=Range(0, 1, default=1 / 3), unit="fraction", when_cut="copied",
+            strict=False) for name in SHARES),
+    _node("relaxation_time", allowed=Range(0, math.inf, low_open=True, default=math.inf), unit="s",
+          better="higher", spellings="T1", lookalikes="relaxation", strict=False),
     _node("longitude", allowed=Range(-180, 360), unit="degrees", spellings="lon lng long"),
     _node("latitude", allowed=Range(-90, 90), unit="degrees", spellings="lat"),
     _node("x_km", allowed=Range(), unit="km", lookalikes="x"),

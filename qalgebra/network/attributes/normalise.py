@@ -16,6 +16,7 @@ from qalgebra.network.attributes.known import (
     NAMING,
     NODE,
     REPEATER_DEFAULTS,
+    SHARES,
     Spelling,
     Vocabulary,
     declared,
@@ -144,12 +145,15 @@ def _converted_if_meant(header: str, column: Column, found: Spelling, rows: Rows
     try:
         return _converted(header, column, found, rows)
     except InputError as error:
-        if rows.known[found.name].strict and fold(header) != "t2":
+        if found.name in REPEATER_DEFAULTS and _only_words(column):
             # "Modes" may as well say "single" or "multi"; a scheme that reads it refuses that.
-            if found.name not in REPEATER_DEFAULTS or not _only_words(column):
-                raise
-        else:
-            warn(f"The {rows.kind} attribute {header!r} is not read as {found.name}. {error}")
+            return None
+        # Numbers under the full name of a kind of noise can hardly mean anything else.
+        is_noise = found.exact and found.name in (*SHARES, "relaxation_time")
+        is_meant = is_noise and not (column.given() & np.isnan(column.values)).any()
+        if is_meant or (rows.known[found.name].strict and fold(header) != "t2"):
+            raise
+        warn(f"The {rows.kind} attribute {header!r} is not read as {found.name}. {error}")
         return None
 
 

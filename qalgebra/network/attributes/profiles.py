@@ -11,12 +11,19 @@ def _gate_fidelity(undisturbed: float) -> float:
 
 
 def _from_squidasm(
-    *, emitted: float, visibility: float, t2: float, gate_noise: float, initialisation: float
+    *,
+    emitted: float,
+    visibility: float,
+    t1: float,
+    t2: float,
+    gate_noise: float,
+    initialisation: float,
 ) -> Numbers:
     """From examples/tutorial/realistic_network_configurations of QuTech-Delft/squidasm.
 
     Those files follow appendices A.5 and A.6 of arXiv:2207.10579. Their links herald by two
-    photons, through fibre of 0.25 dB/km at 214,000 km/s, and their detectors lose nothing.
+    photons that meet in the middle, through fibre of 0.25 dB/km at 214,000 km/s, and their
+    detectors lose nothing.
     """
     return {
         "fidelity": (1 + visibility) / 2,
@@ -24,7 +31,9 @@ def _from_squidasm(
         "attenuation": 0.25,
         "speed": 214_000.0,
         "preparation_time": initialisation,
+        "midpoint": 1.0,
         "swap_probability": 1.0,
+        "relaxation_time": t1,
         "coherence_time": t2,
         # The two-qubit gate depolarises each of its qubits on its own.
         "gate_fidelity": _gate_fidelity((1 - gate_noise) ** 2),
@@ -62,13 +71,14 @@ BUILT_IN: Mapping[str, Numbers] = {
         "coherence_time": 1.0,
     },
     "nv-centre": _from_squidasm(
-        emitted=5.1e-4, visibility=0.9, t2=1.0, gate_noise=0.06, initialisation=2e-6
+        emitted=5.1e-4, visibility=0.9, t1=36_000.0, t2=1.0, gate_noise=0.06, initialisation=2e-6
     ),
     "trapped-ion": _from_squidasm(
-        emitted=0.111, visibility=0.89, t2=0.085, gate_noise=0.1, initialisation=36e-6
+        emitted=0.111, visibility=0.89, t1=math.inf, t2=0.085, gate_noise=0.1, initialisation=36e-6
     ),
     "goodenough-1": _from_goodenough(each_step=0.8, lifetime=3, f_g=0.98),
     "goodenough-2": _from_goodenough(each_step=0.9, lifetime=10, f_g=0.99),
     "goodenough-3": _from_goodenough(each_step=0.95, lifetime=50, f_g=0.995),
     "goodenough-4": _from_goodenough(each_step=0.99, lifetime=100, f_g=0.999),
 }
+PUBLISHED_T1 = {numbers.get("relaxation_time") for numbers in BUILT_IN.values()}
