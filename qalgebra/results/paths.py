@@ -44,6 +44,11 @@ class Path:
     links: tuple[int, ...]
     values: Mapping[str, Any]
 
+    @property
+    def target(self) -> Hashable:
+        """The node where it ends."""
+        return self.nodes[-1]
+
     def to_dict(self) -> dict[str, Any]:
         """The path as `qalgebra paths --json` prints it.
 
@@ -53,7 +58,7 @@ class Path:
         1
         """
         fields = {"nodes": self.nodes, "links": self.links, "values": self.values}
-        return dict(jsonable({"target": self.nodes[-1], **fields}))
+        return dict(jsonable({"target": self.target, **fields}))
 
 
 @attrs.frozen(repr=False)

@@ -1,35 +1,32 @@
 """Notes on what a request leaves out, and on what may serve the user better."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from qalgebra.algebra.components import Scheme
 from qalgebra.algebra.protocols import ProtocolScheme
 from qalgebra.expression.methods import ContractionMethods, TreeMethods
 from qalgebra.network.graph import repeater_attributes
 from qalgebra.plans import Plan
+from qalgebra.routing.request import Request
 from qalgebra.search.problem import Measure
 from qalgebra.wording import listed
 
-if TYPE_CHECKING:
-    from qalgebra.routing.request import Request
-
 HOPELESS_RATE = 1 / 60
-TRY_REPEATERS = "Repeaters with memory can be far faster: see --scheme repeater."
 
 
-def caveats(request: "Request") -> Iterator[str]:
-    if not request.shape.is_one_path:
+def caveats(request: Request) -> Iterator[str]:
+    if not request.is_one_path:
         for name in (n for n in request.measures if _is_worst_branch(request, n)):
             yield f"{name} is a metric of paths, so it is given for each plan's worst branch."
     if request.shape.has_memory:
         for name in (n for n, measure in request.measures.items() if _reads_contraction(measure)):
             yield f"{name} follows from the plan's links alone, and knows nothing of its waiting."
-    yield from _floors_without_effect(request)
+    yield from floors_without_effect(request)
     if unread := unread_attributes(request):
+        readers = [s for s in request.catalogue.all(ProtocolScheme) if set(unread) <= set(s.reads)]
+        others = " Schemes for repeaters with memory do, such as --scheme {}."
         yield (
             f"The scheme {request.scheme.name} does not read {listed(unread)}, so these values "
-            "are as without. Schemes for repeaters with memory do, such as --scheme repeater."
+            f"are as without.{others.format(readers[0].name) if readers else ''}"
         )
 
 
@@ -38,11 +35,11 @@ def _reads_contraction(measure: Measure) -> bool:
     return any(isinstance(field, ContractionMethods) for field in read)
 
 
-def _is_worst_branch(request: "Request", name: str) -> bool:
+def _is_worst_branch(request: Request, name: str) -> bool:
     return not isinstance(request.measures[name], TreeMethods)
 
 
-def _floors_without_effect(request: "Request") -> Iterator[str]:
+def floors_without_effect(request: Request) -> Iterator[str]:
     names = {"fidelity", request.scheme.branch.get("fidelity")}
     on_branches = [
         limit
@@ -61,7 +58,7 @@ def _floors_without_effect(request: "Request") -> Iterator[str]:
                 )
 
 
-def unread_attributes(request: "Request") -> list[str]:
+def unread_attributes(request: Request) -> list[str]:
     given = repeater_attributes(request.network)
     read = request.shape.attributes_read(request) if given else set()
     read |= {name for path in request.paths for name in (*path.algebra.link, *path.algebra.node)}
@@ -69,14 +66,18 @@ def unread_attributes(request: "Request") -> list[str]:
     return [name for name in given if name not in read]
 
 
-def repeater_advice(request: "Request", fastest_first: list[Plan]) -> tuple[str, ...]:
-    scheme = request.catalogue.find(Scheme, "repeater")
-    if not isinstance(scheme, ProtocolScheme) or request.shape.has_memory:
+def repeater_advice(request: Request, fastest_first: list[Plan]) -> tuple[str, ...]:
+    able = (
+        scheme
+        for scheme in request.catalogue.all(ProtocolScheme)
+        if "join" in scheme.steps
+        and len(request.terminals) <= scheme.most_terminals
+        and (scheme.states is None or request.state in scheme.states)
+    )
+    if request.shape.has_memory or (scheme := next(able, None)) is None:
         return ()
-    makes_state = scheme.states is None or request.state in scheme.states
-    if not makes_state or len(request.terminals) > scheme.most_terminals:
-        return ()
+    advice = f"Repeaters with memory can be far faster: see --scheme {scheme.name}."
     if not fastest_first:
-        return (TRY_REPEATERS,) * any(limit.name == "rate" for limit in request.limits)
+        return (advice,) * any(limit.name == "rate" for limit in request.limits)
     is_hopeless = "rate" in request.objectives and fastest_first[0].values["rate"] < HOPELESS_RATE
-    return (f"This gives less than one state a minute. {TRY_REPEATERS}",) * is_hopeless
+    return (f"This gives less than one state a minute. {advice}",) * is_hopeless

@@ -4,7 +4,8 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from qalgebra.network.graph import Network
+import attrs
+
 from qalgebra.network.summary import components
 from qalgebra.routing.limits import NamedLimit
 from qalgebra.routing.request import Request
@@ -26,19 +27,15 @@ BestUnder = Callable[[NamedLimit, Sequence[NamedLimit]], Best]
 """(a limit, others) -> the best value of the first one's metric, under the others alone."""
 
 
-def disconnection(network: Network, terminals: Sequence[int]) -> str | None:
-    component, (first, *others) = components(network), terminals
-    apart = ", ".join(repr(network.nodes[t]) for t in others if component[t] != component[first])
-    if not apart:
-        return None
-    return (
-        f"The terminals are disconnected: no links lead from {network.nodes[first]!r} to {apart}."
-    )
-
-
-def disconnection_by_avoiding(allowed: Network, terminals: Sequence[int]) -> str | None:
-    apart = disconnection(allowed, terminals)
-    return apart and f"{apart[:-1]}, except through the nodes to avoid. Name fewer in --avoid."
+def disconnection(request: Request) -> str | None:
+    (first, *others), names = request.terminals, request.network.nodes
+    but = ", except through the nodes to avoid. Name fewer in --avoid."
+    for network, end in ((request.network, "."), (request.link_options.network, but)):
+        component = components(network)
+        if apart := ", ".join(repr(names[t]) for t in others if component[t] != component[first]):
+            no_links = f"no links lead from {names[first]!r} to {apart}"
+            return f"The terminals are disconnected: {no_links}{end}"
+    return None
 
 
 def effort_to_explain(effort: Effort, seconds_left: float) -> Effort:
@@ -83,34 +80,33 @@ def binding_limits(limits: Sequence[NamedLimit], search: BestUnder) -> str | Non
 
 def why_no_plan(request: Request, effort: Effort, seconds_left: float, known: str | None) -> str:
     """`known` is the shape's own reason, if it gave one."""
-    apart = disconnection(request.network, request.terminals)
-    if request.avoided and not apart:
-        apart = disconnection_by_avoiding(request.link_options.network, request.terminals)
-    if apart or known:
-        return str(apart or known)
+    if reason := disconnection(request) or known:
+        return reason
     effort = effort_to_explain(effort, seconds_left)
     budget, shape, stops = effort.budget(), request.shape, []
 
     def best_under(limit: NamedLimit, others: Sequence[NamedLimit]) -> Best:
-        asked, name = request.changed(limits=tuple(others)), limit.name
+        name, measures = limit.name, dict(request.measures)
         if limit.per_branch:
             name = f"worst {name}"
-            asked.measures = {**request.measures, name: request.fields[limit.name]}
-        outcome = shape.find(asked.changed(objectives=(name,)), effort, budget)
+            measures[name] = request.fields[limit.name]
+        asked = attrs.evolve(request, limits=tuple(others), measures=measures, objectives=(name,))
+        outcome = shape.find(asked, effort, budget)
         stops.append(outcome.stopped)
         values = (plan.values[name] for plan in outcome.plans if plan.feasible)
         best = max(values, key=lambda value: limit.direction * value, default=None)
         return Best(best, outcome.gap == 0 and not outcome.stopped)
 
     binding, sharing = binding_limits(request.limits, best_under), None
-    if request.links == "exclusive" and not shape.is_one_path and not shape.has_memory:
-        shared = request.changed(links="shared", objectives=("fidelity",))
+    if request.rules.links == "exclusive" and not shape.is_one_path and not shape.has_memory:
+        rules = attrs.evolve(request.rules, links="shared")
+        shared = attrs.evolve(request, rules=rules, objectives=("fidelity",))
         if shape.find(shared, effort, budget).plans:
             sharing = "Every plan within the limits uses some link twice. Use --links shared."
         elif (
             not binding
             and not any(stops)
-            and shape.find(shared.changed(limits=()), effort, budget).plans
+            and shape.find(attrs.evolve(shared, limits=()), effort, budget).plans
         ):
             eased = why_no_plan(shared, effort, budget.seconds_left, None)
             sharing = f"Every plan uses some link twice, so use --links shared. Even then: {eased}"

@@ -3,15 +3,14 @@
 import decimal
 import math
 import numbers
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from qalgebra.errors import InputError
-from qalgebra.network.graph import Network
-from qalgebra.routing.node_names import node_index
+from qalgebra.option_spelling import flag, option
 from qalgebra.search.problem import lenient
 
-FLAGS = {1: "--at-least", -1: "--at-most"}
+OPTIONS = {1: "at_least", -1: "at_most"}
 
 
 class NamedLimit(NamedTuple):
@@ -19,7 +18,7 @@ class NamedLimit(NamedTuple):
     bound: float
     direction: int
     """1 for a least value, -1 for a most."""
-    floor_flag: str | None = None
+    floor_option: str | None = None
     """The option of its own, for a fidelity floor."""
     per_branch: bool = False
     """Whether `name` is a field of every branch, and not a value of the plan."""
@@ -29,16 +28,18 @@ class NamedLimit(NamedTuple):
 
     def __str__(self) -> str:
         number = f"{self.bound:.12g}"
-        if self.floor_flag:
-            return f"{self.floor_flag} {number}"
-        return f"{FLAGS[self.direction]} {self.name}={number}"
+        return flag(self.keyword, number if self.floor_option else {self.name: number})
+
+    @property
+    def keyword(self) -> str:
+        return self.floor_option or OPTIONS[self.direction]
 
     @property
     def missed(self) -> str:
         """What is said of a value that misses it."""
-        side, flag = "below" if self.direction > 0 else "above", FLAGS[self.direction]
-        kind = "floor" if self.floor_flag else "limit"
-        return f"{side} the {kind} of {self.bound:g} ({self.floor_flag or flag})"
+        side = "below" if self.direction > 0 else "above"
+        kind = "floor" if self.floor_option else "limit"
+        return f"{side} the {kind} of {self.bound:g} ({flag(self.keyword)})"
 
     def admitting(self, value: float) -> "NamedLimit":
         """The tightest such limit of six digits that the value meets."""
@@ -67,38 +68,25 @@ def named_limits(
 ) -> Iterator[NamedLimit]:
     """`direction_of` gives 1 for a metric that is better higher, and refuses an unknown name."""
     for direction, given in ((1, at_least), (-1, at_most)):
-        for name, bound in _bounds(FLAGS[direction], given):
+        for name, bound in _bounds(option(OPTIONS[direction]), given):
             limit = NamedLimit(name, bound, direction)
             if direction_of(name) != direction:
+                asked = option(limit.keyword, {name: given[name]})
                 raise InputError(
-                    f"{limit} asks for worse: {name} is better "
+                    f"{asked} asks for worse: {name} is better "
                     f"{'lower' if direction > 0 else 'higher'}. The search drops whatever is worse "
                     f"than something else, so it cannot be exact under such a limit. Use "
-                    f"{FLAGS[-direction]}, or filter the result yourself."
+                    f"{option(OPTIONS[-direction])}, or filter the result yourself."
                 )
             yield limit
 
 
-def _bounds(flag: str, given: Any) -> Iterator[tuple[str, float]]:
+def _bounds(spelt: str, given: Any) -> Iterator[tuple[str, float]]:
     if given is None:
         return
     if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
-        raise InputError(f"{flag} takes names with values, such as {{'hops': 4}}, not {given!r}.")
+        raise InputError(f"{spelt} takes names with values, such as {{'hops': 4}}, not {given!r}.")
     for name, bound in given.items():
         if isinstance(bound, bool) or not isinstance(bound, numbers.Real) or math.isnan(bound):
-            raise InputError(f"{flag} needs a number for {name}, not {bound!r}.")
+            raise InputError(f"{spelt} needs a number for {name}, not {bound!r}.")
         yield name, float(bound)
-
-
-def avoided_nodes(network: Network, avoid: Any, needed: Iterable[int]) -> frozenset[int]:
-    """The numbers of the nodes named, of which none may be `needed`."""
-    is_one = isinstance(avoid, str | bytes) or not isinstance(avoid, Iterable)
-    is_one |= isinstance(avoid, tuple) and isinstance(avoid, Hashable) and avoid in network.nodes
-    names = [] if avoid is None else [avoid] if is_one else avoid
-    avoided = frozenset(node_index(network, name, "--avoid") for name in names)
-    for node in avoided.intersection(needed):
-        raise InputError(
-            f"{network.nodes[node]!r} is an end of every plan, so it cannot be avoided. "
-            "Take it out of --avoid."
-        )
-    return avoided

@@ -1,10 +1,15 @@
-"""What to say of a name that is no metric."""
+"""From the name of a metric to what gives its value, and what to say of a name that is none."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from qalgebra.algebra.interfaces import Algebra
+from qalgebra.algebra.segments import SegmentAlgebra
 from qalgebra.errors import InputError, unknown_name
+from qalgebra.expression.methods import Field
 from qalgebra.network.graph import Network
+from qalgebra.option_spelling import option
+from qalgebra.routing.request import ALWAYS_REPORTED, Question
+from qalgebra.search.problem import Measure
 
 
 def shown_names(algebras: Iterable[Algebra]) -> list[str]:
@@ -19,3 +24,30 @@ def unknown_metric(what: str, name: str, known: Iterable[str], network: Network)
                 f"sum:{attribute}, product:{attribute}, min:{attribute} or max:{attribute}."
             )
     return unknown_name(what, name, known)
+
+
+def measure_named(question: Question, name: str, fields: Mapping[str, Field]) -> Measure:
+    """What gives a plan's value of that name. `fields` are those of the scheme's branches."""
+    catalogue, scheme, shape = question.catalogue, question.scheme.name, question.shape
+    algebra = fields[name].algebra if name in fields else catalogue.find(Algebra, name)
+    if algebra is None:
+        known = [*ALWAYS_REPORTED, *shown_names(catalogue.all(Algebra))]
+        raise unknown_metric("objective or limit", name, known, question.network)
+    if isinstance(algebra.better, tuple):
+        raise InputError(
+            f"{name} ranks paths by several numbers, so it cannot be a plan's objective or "
+            f"limit. Use `qalgebra paths --metric {name}`."
+        )
+    if not question.is_one_path:
+        algebra = catalogue.over_branches(algebra) or algebra
+    if isinstance(algebra, shape.algebras):
+        return question.resolver.methods(algebra)
+    if isinstance(algebra, SegmentAlgebra):
+        raise InputError(
+            f"{name} joins segments, which the scheme {scheme} does not. Use a scheme whose shape "
+            "is 'segment', or another metric."
+        )
+    raise InputError(
+        f"{name} cannot score a {shape.name}, which the scheme {scheme} makes. "
+        f"Use {option('scheme', 'star')}, or another metric."
+    )

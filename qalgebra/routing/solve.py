@@ -17,8 +17,10 @@ BELOW_FLOAT = (
 )
 
 
-def answer(request: Request, effort: Effort, *, explain: bool = True) -> Front:
-    """Without `explain`, no further search is spent on why there is no plan."""
+def answer(request: Request, effort: Effort, *, explain: bool = True, advise: bool = True) -> Front:
+    """Without `explain`, no further search is spent on why there is no plan. Without
+    `advise`, no note points to other schemes.
+    """
     with Progress() as progress:
         budget = effort.budget(progress)
         outcome = request.shape.find(request, effort, budget)
@@ -27,7 +29,7 @@ def answer(request: Request, effort: Effort, *, explain: bool = True) -> Front:
     infeasible = tuple(plan for plan in plans if not plan.feasible)
     underflowed = _underflowed(request, plans)
     notes = (*request.notes, *outcome.notes, *[BELOW_FLOAT] * underflowed)
-    notes += repeater_advice(request, feasible)
+    notes += repeater_advice(request, feasible) if advise else ()
     if plans and stopped:
         notes += (f"These are the best plans found before {stopped}.",)
     if infeasible and not feasible:
@@ -43,14 +45,14 @@ def answer(request: Request, effort: Effort, *, explain: bool = True) -> Front:
     return Front(
         scheme=request.scheme.name,
         state=request.state,
-        links=request.links,
+        links=request.rules.links,
         terminals=request.terminal_names,
         objectives=request.objectives,
         solutions=tuple(feasible),
         exact=gap == 0 and not stopped,
         laws=request.vetted.laws,
         gap=gap,
-        link_variants=request.link_variants,
+        link_variants=request.rules.link_variants,
         reason=reason,
         infeasible=infeasible,
         notes=notes,

@@ -12,12 +12,9 @@ from qalgebra.registry.catalogue import Catalogue, guarded
 from qalgebra.search.graph import LinkOptions
 
 
-def link_options_of(
-    network: Network, catalogue: Catalogue, spec: str | None
-) -> tuple[LinkOptions, str]:
-    """The link options, and the caveat that goes with them."""
+def link_options_of(network: Network, catalogue: Catalogue, spec: str | None) -> LinkOptions:
     if spec is None:
-        return LinkOptions(network), ""
+        return LinkOptions(network)
     name, colon, argument = str(spec).partition(":")
     maker = catalogue.get(LinkVariants, name)
     columns = {key: network.link_values(key, allowed, name) for key, allowed in maker.link.items()}
@@ -40,4 +37,4 @@ def link_options_of(
             f"Plugin {catalogue.plugin_of(maker)!r}: {name}.variants() must map each label to the "
             "attributes that it changes, each a number or an array with one entry for each link."
         )
-    return LinkOptions(network, variants), maker.caveat
+    return LinkOptions(network, variants)

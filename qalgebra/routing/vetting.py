@@ -26,13 +26,7 @@ class Vetted(NamedTuple):
         return not any("tested" in verdicts.values() for verdicts in self.laws.values())
 
 
-def vet(
-    resolver: Resolver,
-    unchecked: bool,
-    *,
-    whole_trees: bool = False,
-    network: Network | None = None,
-) -> Vetted:
+def vet(resolver: Resolver, unchecked: bool, whole_trees: bool, network: Network) -> Vetted:
     """Check every algebra that the resolver has met. A refuted one raises, unless `unchecked`."""
     notes: list[str] = []
     check = functools.partial(certify, resolver, whole_trees=whole_trees, network=network)

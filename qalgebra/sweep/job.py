@@ -12,7 +12,7 @@ from qalgebra.network.generators import generate
 from qalgebra.network.graph import Network
 from qalgebra.registry.catalogue import Catalogue, installed
 from qalgebra.registry.discovery import import_file
-from qalgebra.routing import options
+from qalgebra.routing import options, resolving
 from qalgebra.routing.request import Request
 from qalgebra.search.budget import Effort
 from qalgebra.sweep.settings import EFFORT, FROM_HARDWARE, GENERATING, among, rules_in
@@ -87,9 +87,11 @@ def request_for(
     scheme: str,
     among_others: bool = True,
 ) -> Request:
-    rules = rules_in(settings) | {"scheme": scheme}
+    rules: dict[str, Any] = rules_in(settings) | {"scheme": scheme}
     effort = effort_for(settings)
-    return Request(network, terminals, catalogue, effort=effort, among_others=among_others, **rules)
+    return resolving.request_for(
+        network, terminals, catalogue, options.Rules(**rules), effort, among_others=among_others
+    )
 
 
 def effort_for(settings: Mapping[str, Any]) -> Effort:

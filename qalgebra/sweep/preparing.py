@@ -18,8 +18,8 @@ from qalgebra.network.io.topohub import PREFIX
 from qalgebra.network.loading import given_attributes, load
 from qalgebra.registry.catalogue import installed
 from qalgebra.registry.discovery import read_plugin_file
-from qalgebra.routing.limits import avoided_nodes
-from qalgebra.routing.request import Request, terminal_indices
+from qalgebra.routing.request import Request
+from qalgebra.routing.setting import avoided_nodes, terminal_indices
 from qalgebra.sweep import job as jobs
 from qalgebra.sweep.installation import digest, installation
 from qalgebra.sweep.job import Job, PluginFile, Point, StateFile

@@ -9,7 +9,8 @@ import pytest
 import qalgebra as qa
 from qalgebra.expression.native import call
 from qalgebra.registry.catalogue import catalogue
-from qalgebra.routing.request import Request
+from qalgebra.routing.options import Rules
+from qalgebra.routing.resolving import request_for
 from qalgebra.search.compile.program import BranchProgram
 from tests.search import oracle
 from tests.search.oracle import assert_same_points, pareto, points_of, random_network
@@ -80,7 +81,9 @@ def line(times):
 def join_and_contract(times, plugin, objective):
     """On a line: the bound from its first link and the suffix, and the whole path's own value."""
     ends = [0, len(times)]
-    question = Request(qa.load(line(times)), ends, catalogue(plugin), objective=objective)
+    question = request_for(
+        qa.load(line(times)), ends, catalogue(plugin), Rules(objective=objective)
+    )
     program = BranchProgram(question.problem())
     graph = question.link_options.graph(program.formulas)
     node, width = graph.node_rows[0], program.labels.width

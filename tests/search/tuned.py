@@ -4,7 +4,8 @@ import math
 
 import qalgebra as qa
 from qalgebra.registry.catalogue import catalogue
-from qalgebra.routing.request import Request
+from qalgebra.routing.options import Rules
+from qalgebra.routing.resolving import request_for
 from qalgebra.routing.solve import answer
 from qalgebra.search.budget import Effort
 from qalgebra.search.tuning import Tuning
@@ -34,5 +35,5 @@ TREE_ROUNDS = IN_ROUNDS._replace(
 
 def route(network, terminals, *, tuning=USUAL, plugin=None, **keywords):
     spending = {name: keywords.pop(name) for name in Effort._fields if name in keywords}
-    request = Request(qa.load(network), terminals, catalogue(plugin), **keywords)
+    request = request_for(qa.load(network), terminals, catalogue(plugin), Rules(**keywords))
     return answer(request, Effort(tuning=tuning, **spending))

@@ -3,38 +3,62 @@
 import math
 import sys
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import attrs
 
 from qalgebra.algebra.components import Scheme
 from qalgebra.errors import InputError, QalgebraError
-from qalgebra.network.loading import load
+from qalgebra.option_spelling import flag, option, spelt_as
 from qalgebra.plans import BelowFloat
 from qalgebra.plots.outputs import Outputs
-from qalgebra.registry.catalogue import Catalogue, catalogue
+from qalgebra.registry.catalogue import Catalogue
 from qalgebra.results import Comparison, Front, Standing
-from qalgebra.routing import options
-from qalgebra.routing.advice import TRY_REPEATERS
-from qalgebra.routing.keywords import takes_keywords_of, those_of
+from qalgebra.routing.api.arguments import forgiving, read_call
+from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, PathLike
 from qalgebra.routing.request import (
     ALWAYS_REPORTED,
     NotApplicable,
-    Request,
-    terminal_indices,
 )
+from qalgebra.routing.resolving import request_for
+from qalgebra.routing.setting import terminal_indices
 from qalgebra.routing.shapes.base import shape_named
 from qalgebra.routing.solve import answer
 
 
-@takes_keywords_of(options.Rules, options.effort, load, without=("scheme", "objective"))
+@forgiving
 def compare(
     network: Any,
     terminals: Iterable[Hashable],
     *,
     repeaters: bool = False,
-    plot: options.PathLike | None = None,
-    **keywords: Any,
+    plot: PathLike | None = None,
+    state: PathLike | None = None,
+    links: str = "shared",
+    min_fidelity: float = DEFAULT_FLOOR,
+    min_path_fidelity: float = DEFAULT_FLOOR,
+    at_least: Bounds = None,
+    at_most: Bounds = None,
+    avoid: Iterable[Hashable] | None = None,
+    link_variants: str | None = None,
+    purify: int = 0,
+    seed: int = 0,
+    unchecked: bool = False,
+    epsilon: float = 0.0,
+    time_limit: float | None = None,
+    memory: float | None = None,
+    workers: int = 1,
+    hardware: Hardware = None,
+    nodes: Any = None,
+    default_length: float | None = None,
+    drop_unmeasured: bool = False,
+    repeater_spacing: float | None = None,
+    columns: Columns = None,
+    sheet: str | None = None,
+    undirected: bool = False,
+    pos_unit: str | float | None = None,
+    plugin: Any = None,
 ) -> Comparison:
     """The front of each scheme that can make the state, with its ratios to the best of all.
 
@@ -51,6 +75,14 @@ def compare(
         Include the schemes for repeaters with memory, which take longer.
     plot : path, optional
         Draw the schemes' fronts there, as PNG, SVG, PDF or an HTML page.
+    state, links, min_fidelity, min_path_fidelity, at_least, at_most, avoid, link_variants, purify
+        As for `route`.
+    seed, unchecked, epsilon, time_limit, memory, workers
+        As for `route`.
+    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+        As for `load`.
+    columns, sheet, undirected, pos_unit, plugin
+        As for `load`.
 
     Returns
     -------
@@ -64,43 +96,40 @@ def compare(
     >>> comparison.schemes["star"].ratios["rate"]
     1.0
     """
-    effort = options.effort(**those_of(options.effort, keywords))
-    found = catalogue(keywords.get("plugin"))
-    checked = options.Rules(**those_of(options.Rules, keywords))
-    if checked.purify and not repeaters:
-        raise InputError("--purify is for repeaters with memory. Add --repeaters.")
-    outputs = Outputs(plot, None, None, inputs=(network, keywords.get("nodes")))
-    loaded = load(network, **those_of(load, keywords))
+    arguments = dict(locals())
+    outputs = Outputs(plot, None, None, inputs=(network, nodes))
+    loaded, found, rules, effort = read_call(arguments)
+    if purify and not repeaters:
+        raise InputError(
+            f"{option('purify')} is for repeaters with memory. Add {option('repeaters', True)}."
+        )
     names = tuple(loaded.nodes[index] for index in terminal_indices(loaded, terminals))
-    state, links = checked.state, checked.links
     if state is None and len(names) > 2:
         # Each scheme's own default will do for two terminals, where all are a Bell pair.
         state = found.get(Scheme, "star").default_state
+
+    def front_of(scheme: str) -> Front:
+        asked = attrs.evolve(rules, scheme=scheme, state=state)
+        request = request_for(loaded, names, found, asked, effort, among_others=True)
+        return answer(request, effort, advise=not repeaters)
+
     fronts: list[Front] = []
-    failures: dict[str, QalgebraError] = {}
+    skipped: dict[str, str] = {}
     for scheme in sorted(found.all(Scheme), key=lambda s: (bool(s.chosen_by), s.name)):
-        if shape_named(scheme.shape).has_memory and not repeaters:
-            continue
-        rules = attrs.asdict(checked, recurse=False) | {"scheme": scheme.name, "state": state}
-        try:
-            request = Request(loaded, names, found, effort=effort, among_others=True, **rules)
-            fronts.append(answer(request, effort))
-        except NotApplicable:
-            continue
-        except QalgebraError as failure:
-            failures[scheme.name] = failure
+        if repeaters or not shape_named(scheme.shape).has_memory:
+            try:
+                # Every sentence in a result has flags.
+                with spelt_as(flag), suppress(NotApplicable):
+                    fronts.append(front_of(scheme.name))
+            except QalgebraError as failure:
+                skipped[scheme.name] = str(failure)
+    # With nothing to show, the first failure is met again, now in the caller's own spelling.
+    fronts = fronts or [front_of(name) for name in skipped]
     if not fronts:
-        raise next(iter(failures.values()), None) or InputError(
+        raise InputError(
             f"No scheme can make the state {state} for {len(names)} terminals. "
-            "Choose another --state; `qalgebra list` shows them."
+            f"Choose another {option('state')}; `qalgebra list` shows them."
         )
-    if repeaters:
-        fronts = [
-            attrs.evolve(front, notes=tuple(n for n in front.notes if TRY_REPEATERS not in n))
-            for front in fronts
-        ]
-    # With flags, as every sentence in a result has.
-    skipped = {name: failure.args[0] for name, failure in failures.items()}
     comparison = Comparison(names, links, _standings(fronts, found), skipped)
     outputs.write(comparison, loaded)
     return comparison

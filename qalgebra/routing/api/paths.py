@@ -1,29 +1,38 @@
 """The non-dominated paths from a node, under any path algebras."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
-from qalgebra.network.loading import load
-from qalgebra.registry.catalogue import catalogue
 from qalgebra.results import Paths
-from qalgebra.routing import options
-from qalgebra.routing.keywords import takes_keywords_of, those_of
-from qalgebra.routing.path_request import PathRequest
-
-_ONLY_FOR_PLANS = (
-    *("scheme", "state", "links", "objective", "min_fidelity", "min_path_fidelity"),
-    *("link_variants", "purify", "seed", "workers"),
-)
+from qalgebra.routing.api.arguments import forgiving, read_call
+from qalgebra.routing.options import Bounds, Columns, Hardware, Names
+from qalgebra.routing.path_question import best_paths_of, path_request
 
 
-@takes_keywords_of(options.Rules, options.effort, load, without=_ONLY_FOR_PLANS)
+@forgiving
 def paths(
     network: Any,
     source: Hashable,
     target: Hashable | None = None,
     *,
-    metric: options.Names = None,
-    **keywords: Any,
+    metric: Names = None,
+    at_least: Bounds = None,
+    at_most: Bounds = None,
+    avoid: Iterable[Hashable] | None = None,
+    unchecked: bool = False,
+    epsilon: float = 0.0,
+    time_limit: float | None = None,
+    memory: float | None = None,
+    hardware: Hardware = None,
+    nodes: Any = None,
+    default_length: float | None = None,
+    drop_unmeasured: bool = False,
+    repeater_spacing: float | None = None,
+    columns: Columns = None,
+    sheet: str | None = None,
+    undirected: bool = False,
+    pos_unit: str | float | None = None,
+    plugin: Any = None,
 ) -> Paths:
     """The paths from a node that no other path to the same node beats in every metric.
 
@@ -38,6 +47,12 @@ def paths(
     metric : str or list of str, optional
         The path metrics to trade off, such as "hops" or "sum:length". By default those that the
         scheme "path" routes on: probability, time, gamma and decoherence.
+    at_least, at_most, avoid, unchecked, epsilon, time_limit, memory
+        As for `route`.
+    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+        As for `load`.
+    columns, sheet, undirected, pos_unit, plugin
+        As for `load`.
 
     Returns
     -------
@@ -57,10 +72,6 @@ def paths(
     >>> [(path.values["hops"], round(path.values["sum:length"])) for path in found]
     [(2.0, 138)]
     """
-    effort = options.effort(**those_of(options.effort, keywords))
-    loaded = load(network, **those_of(load, keywords))
+    loaded, found, rules, effort = read_call(locals())
     ends = [source] if target is None else [source, target]
-    rules = options.Rules(**those_of(options.Rules, keywords))
-    return PathRequest(loaded, ends, metric, catalogue(keywords.get("plugin")), rules).answer(
-        effort
-    )
+    return best_paths_of(path_request(loaded, ends, metric, found, rules), effort)

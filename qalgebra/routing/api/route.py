@@ -3,25 +3,49 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from qalgebra.network.loading import load
 from qalgebra.plots.outputs import Outputs
-from qalgebra.registry.catalogue import catalogue
 from qalgebra.results import Front
-from qalgebra.routing import options
-from qalgebra.routing.keywords import takes_keywords_of, those_of
-from qalgebra.routing.request import Request
+from qalgebra.routing.api.arguments import forgiving, read_call
+from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
+from qalgebra.routing.resolving import request_for
 from qalgebra.routing.solve import answer
 
 
-@takes_keywords_of(options.Rules, options.effort, load)
+@forgiving
 def route(
     network: Any,
     terminals: Iterable[Hashable],
     *,
-    plot: options.PathLike | None = None,
+    plot: PathLike | None = None,
     plot_plan: int | None = None,
-    csv: options.PathLike | None = None,
-    **keywords: Any,
+    csv: PathLike | None = None,
+    scheme: str | None = None,
+    state: PathLike | None = None,
+    links: str = "shared",
+    objective: Names = None,
+    min_fidelity: float = DEFAULT_FLOOR,
+    min_path_fidelity: float = DEFAULT_FLOOR,
+    at_least: Bounds = None,
+    at_most: Bounds = None,
+    avoid: Iterable[Hashable] | None = None,
+    link_variants: str | None = None,
+    purify: int = 0,
+    seed: int = 0,
+    unchecked: bool = False,
+    epsilon: float = 0.0,
+    time_limit: float | None = None,
+    memory: float | None = None,
+    workers: int = 1,
+    hardware: Hardware = None,
+    nodes: Any = None,
+    default_length: float | None = None,
+    drop_unmeasured: bool = False,
+    repeater_spacing: float | None = None,
+    columns: Columns = None,
+    sheet: str | None = None,
+    undirected: bool = False,
+    pos_unit: str | float | None = None,
+    plugin: Any = None,
 ) -> Front:
     """The best plans that give the terminals a shared entangled state.
 
@@ -37,6 +61,44 @@ def route(
         The plan to draw. By default 1, the fastest.
     csv : path, optional
         Write the front there as CSV.
+    scheme : str, optional
+        How the state is distributed. By default "path" for two terminals, and "star" for more.
+    state : str or path, optional
+        The target state, such as "ghz" or "w". By default the scheme's own.
+    links : {"shared", "exclusive"}
+        Whether branches may use the same link.
+    objective : str or list of str, optional
+        The metrics to trade off. By default rate and fidelity, which are always reported.
+    min_fidelity : float
+        The least fidelity of a plan.
+    min_path_fidelity : float
+        The least fidelity of each branch.
+    at_least : mapping, optional
+        The least value of each metric named, such as ``{"rate": 10}``.
+    at_most : mapping, optional
+        The most of each metric named, such as ``{"hops": 4, "sum:length": 300}``.
+    avoid : list, optional
+        Nodes that no plan may use.
+    link_variants : str, optional
+        Let the search choose how to use each link, as "purify:2" does.
+    purify : int
+        How many purifications a repeater protocol may nest.
+    seed : int
+        The seed of sampled values.
+    unchecked : bool
+        Run an algebra that breaks a law, and mark the result not exact.
+    epsilon : float
+        Give a smaller front, which matches every exact point within a factor 1 + epsilon.
+    time_limit : float, optional
+        Stop after so many seconds, with the best found so far.
+    memory : float, optional
+        The search's memory budget in GB. By default half the machine's, and at most 8.
+    workers : int
+        Threads, across terminals. The result is the same for any number.
+    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+        As for `load`.
+    columns, sheet, undirected, pos_unit, plugin
+        As for `load`.
 
     Returns
     -------
@@ -56,11 +118,10 @@ def route(
     >>> len(front), front.exact
     (5, True)
     """
-    effort = options.effort(**those_of(options.effort, keywords))
-    outputs = Outputs(plot, plot_plan, csv, inputs=(network, keywords.get("nodes")))
-    loaded = load(network, **those_of(load, keywords))
-    rules = those_of(options.Rules, keywords)
-    request = Request(loaded, terminals, catalogue(keywords.get("plugin")), effort=effort, **rules)
-    front = answer(request, effort)
-    outputs.write(front, loaded)
+    arguments = dict(locals())
+    outputs = Outputs(plot, plot_plan, csv, inputs=(network, nodes))
+    call = read_call(arguments)
+    request = request_for(call.network, terminals, call.catalogue, call.rules, call.effort)
+    front = answer(request, call.effort)
+    outputs.write(front, call.network)
     return front

@@ -3,24 +3,54 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from qalgebra.network.loading import load
+import attrs
+
 from qalgebra.plans import Plan
-from qalgebra.registry.catalogue import catalogue
-from qalgebra.routing import options
-from qalgebra.routing.keywords import takes_keywords_of, those_of
+from qalgebra.registry.catalogue import Catalogue
+from qalgebra.routing.api.arguments import forgiving, read_call
+from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.plans.parse import as_plan
-from qalgebra.routing.request import Request
+from qalgebra.routing.plans.protocols import protocol_in, scheme_for
+from qalgebra.routing.resolving import request_for
+from qalgebra.steps import parse
 
 
-@takes_keywords_of(options.Rules, options.effort, load, without=("purify", "epsilon", "workers"))
+@forgiving
 def score(
-    network: Any, terminals: Iterable[Hashable], plan: Plan | Mapping[str, Any], **keywords: Any
+    network: Any,
+    terminals: Iterable[Hashable],
+    plan: Plan | Mapping[str, Any],
+    *,
+    scheme: str | None = None,
+    state: PathLike | None = None,
+    links: str = "shared",
+    objective: Names = None,
+    min_fidelity: float = DEFAULT_FLOOR,
+    min_path_fidelity: float = DEFAULT_FLOOR,
+    at_least: Bounds = None,
+    at_most: Bounds = None,
+    avoid: Iterable[Hashable] | None = None,
+    link_variants: str | None = None,
+    seed: int = 0,
+    unchecked: bool = False,
+    time_limit: float | None = None,
+    memory: float | None = None,
+    hardware: Hardware = None,
+    nodes: Any = None,
+    default_length: float | None = None,
+    drop_unmeasured: bool = False,
+    repeater_spacing: float | None = None,
+    columns: Columns = None,
+    sheet: str | None = None,
+    undirected: bool = False,
+    pos_unit: str | float | None = None,
+    plugin: Any = None,
 ) -> Plan:
     """Work out the values of a given plan.
 
-    With no `scheme`, a plan with a protocol is scored by the scheme whose protocol it is, and one
-    in which some branch has a parent is a tree. A tree's coordinator moves to the junction that
-    gives the best rate.
+    With no `scheme`, a plan with a protocol is scored by the first scheme that takes its steps,
+    and one in which some branch has a parent is a tree. A tree's coordinator moves to the junction
+    that gives the best rate.
 
     Parameters
     ----------
@@ -31,6 +61,14 @@ def score(
     plan : Plan or mapping
         A `Plan` or its JSON form, of which only the nodes and links count; or
         ``{"protocol": ...}`` for repeaters with memory.
+    scheme, state, links, objective, min_fidelity, min_path_fidelity, at_least, at_most, avoid
+        As for `route`.
+    link_variants, seed, unchecked, time_limit, memory
+        As for `route`.
+    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+        As for `load`.
+    columns, sheet, undirected, pos_unit, plugin
+        As for `load`.
 
     Returns
     -------
@@ -49,18 +87,13 @@ def score(
     >>> round(scored.values["fidelity"], 3), scored.feasible
     (0.99, True)
     """
-    effort = options.effort(**those_of(options.effort, keywords))
-    rules = those_of(options.Rules, keywords)
-    rules["scheme"] = rules.get("scheme") or _scheme_of(plan)
-    loaded = load(network, **those_of(load, keywords))
-    request = Request(loaded, terminals, catalogue(keywords.get("plugin")), **rules)
+    loaded, found, rules, effort = read_call(locals())
+    rules = attrs.evolve(rules, scheme=scheme or _scheme_of(plan, found))
+    request = request_for(loaded, terminals, found, rules)
     return request.shape.score(request, plan, effort)
 
 
-def _scheme_of(plan: Any) -> str | None:
-    protocol = (
-        plan.get("protocol") if isinstance(plan, Mapping) else getattr(plan, "protocol", None)
-    )
-    if protocol is not None:
-        return "asap" if isinstance(protocol, Mapping) and "asap" in protocol else "repeater"
+def _scheme_of(plan: Any, catalogue: Catalogue) -> str | None:
+    if (protocol := protocol_in(plan)) is not None:
+        return scheme_for(parse(protocol), catalogue).name
     return "tree" if any(branch.parent is not None for branch in as_plan(plan).branches) else None

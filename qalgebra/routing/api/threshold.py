@@ -4,26 +4,57 @@ import functools
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+import attrs
+
 from qalgebra.errors import InputError
 from qalgebra.network.attributes.hardware import hardware_key
 from qalgebra.network.graph import filled_by_hardware, varied
-from qalgebra.network.loading import load
-from qalgebra.registry.catalogue import catalogue
+from qalgebra.option_spelling import option
 from qalgebra.results import Front
 from qalgebra.results.threshold import Threshold
-from qalgebra.routing import options
 from qalgebra.routing.advice import unread_attributes
+from qalgebra.routing.api.arguments import forgiving, read_call
 from qalgebra.routing.bisection import HUGE, TINY, Span, worst_enough
-from qalgebra.routing.keywords import takes_keywords_of, those_of
+from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.request import Request
+from qalgebra.routing.resolving import request_for
 from qalgebra.routing.solve import answer
 
 MARGIN = 0.01
 
 
-@takes_keywords_of(options.Rules, options.effort, load, without=("epsilon",))
+@forgiving
 def threshold(
-    network: Any, terminals: Iterable[Hashable], *, vary: str, **keywords: Any
+    network: Any,
+    terminals: Iterable[Hashable],
+    *,
+    vary: str,
+    scheme: str | None = None,
+    state: PathLike | None = None,
+    links: str = "shared",
+    objective: Names = None,
+    min_fidelity: float = DEFAULT_FLOOR,
+    min_path_fidelity: float = DEFAULT_FLOOR,
+    at_least: Bounds = None,
+    at_most: Bounds = None,
+    avoid: Iterable[Hashable] | None = None,
+    link_variants: str | None = None,
+    purify: int = 0,
+    seed: int = 0,
+    unchecked: bool = False,
+    time_limit: float | None = None,
+    memory: float | None = None,
+    workers: int = 1,
+    hardware: Hardware = None,
+    nodes: Any = None,
+    default_length: float | None = None,
+    drop_unmeasured: bool = False,
+    repeater_spacing: float | None = None,
+    columns: Columns = None,
+    sheet: str | None = None,
+    undirected: bool = False,
+    pos_unit: str | float | None = None,
+    plugin: Any = None,
 ) -> Threshold:
     """The worst value of one hardware key at which some plan meets the floors and limits.
 
@@ -38,6 +69,14 @@ def threshold(
         Two nodes or more, by id or label.
     vary : str
         A key of hardware profiles, such as "coherence_time" or "efficiency".
+    scheme, state, links, objective, min_fidelity, min_path_fidelity, at_least, at_most, avoid
+        As for `route`.
+    link_variants, purify, seed, unchecked, time_limit, memory, workers
+        As for `route`.
+    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+        As for `load`.
+    columns, sheet, undirected, pos_unit, plugin
+        As for `load`.
 
     Returns
     -------
@@ -54,10 +93,8 @@ def threshold(
     >>> round(needed.value, 2), needed.exact
     (0.17, True)
     """
-    effort, key = options.effort(**those_of(options.effort, keywords)), Span.of(str(vary))
-    loaded = load(network, **those_of(load, keywords))
-    rules, found = those_of(options.Rules, keywords), catalogue(keywords.get("plugin"))
-    request = Request(loaded, terminals, found, effort=effort, **rules)
+    loaded, found, rules, effort = read_call(locals())
+    key, request = Span.of(str(vary)), request_for(loaded, terminals, found, rules, effort)
     _require_effect(request, key)
 
     def at(value: float) -> Request:
@@ -66,7 +103,7 @@ def threshold(
     @functools.cache
     def probe(value: float) -> Front:
         # One objective is the quickest way to learn whether there is a plan at all.
-        return answer(at(value).changed(objectives=("fidelity",)), effort, explain=False)
+        return answer(attrs.evolve(at(value), objectives=("fidelity",)), effort, explain=False)
 
     profile = loaded._settings.hardware
     guess = profile.numbers.get(key.name) if profile else None
@@ -90,7 +127,8 @@ def threshold(
 def _require_effect(request: Request, key: Span) -> None:
     network, filled = request.network, hardware_key(key.name).attribute
     if key.name in ("efficiency", "attenuation") and not network._settings.hardware:
-        raise InputError(f"Varying {key.name} needs a profile for the rest. Add --hardware fibre.")
+        cure = option("hardware", "fibre")
+        raise InputError(f"Varying {key.name} needs a profile for the rest. Add {cure}.")
     # A value that is not the default of any attribute, so that an unread one shows.
     changed = varied(network, key.name, key.perfect if key.is_whole else 0.5)
     if filled not in filled_by_hardware(changed):
@@ -101,7 +139,7 @@ def _require_effect(request: Request, key: Span) -> None:
     if filled in unread_attributes(request.moved(changed, request.terminal_names)):
         raise InputError(
             f"Varying {key.name} changes nothing, since the scheme {request.scheme.name} does not "
-            "read it. Add --scheme repeater, or vary another key."
+            f"read it. Add {option('scheme', 'repeater')}, or vary another key."
         )
 
 

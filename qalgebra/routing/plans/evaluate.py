@@ -1,13 +1,14 @@
 """Scoring indexed plans, with the plugins' own Python for what a search did not work out."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import attrs
 import numpy as np
 
 from qalgebra.errors import PluginError
 from qalgebra.expression.method import Method
-from qalgebra.expression.methods import TreeMethods, parts_as
+from qalgebra.expression.methods import PathMethods, TreeMethods, parts_as
 from qalgebra.plans import Branch, Plan
 from qalgebra.registry.catalogue import guarded
 from qalgebra.routing.limits import missed_limits
@@ -24,18 +25,24 @@ def scored(
     *,
     audit: bool = False,
     known: Known | None = None,
+    as_star: bool = False,
 ) -> list[Plan]:
-    """With `audit`, each plan lists why it is infeasible; a search's own plans never are."""
+    """With `audit`, each plan lists why it is infeasible; a search's own plans never are.
+
+    `as_star` scores a plan for two terminals from its ends to its coordinator.
+    """
     with Follower(request.link_options) as follower:
         follower.known |= {key: Numbers((np.float64(x),)) for key, x in (known or {}).items()}
-        return [_Scorer(request, follower, indexed).plan(audit) for indexed in indexed_plans]
+        forward = request.is_one_path and not as_star
+        return [_Scorer(request, follower, plan, forward).plan(audit) for plan in indexed_plans]
 
 
 class _Scorer:
-    def __init__(self, request: Request, follower: Follower, indexed: IndexedPlan) -> None:
+    def __init__(
+        self, request: Request, follower: Follower, indexed: IndexedPlan, forward: bool
+    ) -> None:
         self.request, self.follower, self.indexed = request, follower, indexed
-        self.names = request.network.nodes
-        forward = request.shape.is_one_path
+        self.names, self.forward = request.network.nodes, forward
         self.routes = [
             branch.route if forward else branch.route.reversed() for branch in indexed.branches
         ]
@@ -79,7 +86,7 @@ class _Scorer:
         return Route((self.request.terminals[terminal],), ())
 
     def _all_routes(self) -> list[Route]:
-        if self.request.shape.is_one_path:
+        if self.forward:
             return self.routes
         merging = [self.indexed.branches[i].terminal for i in self.children if i is not None]
         stays = [self._stay(t) for t in (self.own_terminal, *merging) if t is not None]
@@ -136,7 +143,12 @@ class _Scorer:
         return junction
 
     def _faults(self, plan: Plan) -> Iterator[str]:
-        request, follower = self.request, self.follower
+        request, follower, paths = self.request, self.follower, self.request.paths
+        # A protocol may pass a node that cannot swap, so there `open_links` decides.
+        gates: list[Any] = [*paths, *request.dead_ends * (not request.shape.has_protocols)]
+        gates += (
+            measure for measure in request.measures.values() if isinstance(measure, TreeMethods)
+        )
         yield from missed_limits((x for x in request.limits if not x.per_branch), plan.values)
         visited = (node for route in self.routes for node in route.nodes)
         for node in filter(request.avoided.__contains__, visited):
@@ -147,8 +159,10 @@ class _Scorer:
                 value = follower.value(request.fields[limit.name], route).shown()
                 if not limit.is_met_by(value):
                     yield f"the branch between {ends} has {limit.name} {value:.6g}, {limit.missed}"
-            yield from follower.refusals(filter(has_gate, request.paths), route)
-            for path in request.paths:
+            yield from follower.refusals(
+                (g for g in gates if isinstance(g, PathMethods) and has_gate(g)), route
+            )
+            for path in paths:
                 if not follower.is_possible(path, route):
                     yield f"the branch between {ends} is impossible under {path.name}"
         for branch in self.children:
@@ -157,10 +171,10 @@ class _Scorer:
                 if branch is None
                 else self.indexed.branches[branch].route.nodes[-1]
             )
-            for tree in request.measures.values():
+            for tree in gates:
                 if isinstance(tree, TreeMethods):
                     values = follower.attributes(tree, "node", node)
                     if not follower.run(tree.allows, values).parts[0]:
                         yield f"{tree.name} allows no merge at {self.names[node]!r}"
-        if request.links == "exclusive" and plan.shared_links:
+        if request.rules.links == "exclusive" and plan.shared_links:
             yield f"its branches share {request.network.describe_link(plan.shared_links[0])}"

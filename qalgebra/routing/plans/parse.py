@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from qalgebra.errors import InputError, unknown_name
+from qalgebra.option_spelling import option
 from qalgebra.plans import Branch, Plan
 from qalgebra.routing.request import Request
 from qalgebra.search.graph import Route
@@ -106,7 +107,8 @@ class PlanReader:
         link_options = tuple(map(self._option, links, branch.variants or unstated))
         if branch.parent is not None and not self.request.shape.has_forks:
             raise InputError(
-                f'it has a parent, but this is a {self.request.shape.name}. Use scheme="tree".'
+                f"it has a parent, but this is a {self.request.shape.name}. "
+                f"Use {option('scheme', 'tree')}."
             )
         if branch.parent is not None and not is_index(branch.parent, len(branches)):
             raise InputError(
@@ -139,7 +141,9 @@ class PlanReader:
         if label is None and len(labels) > 1:
             raise InputError(f'say how each link is used, in "variants": {", ".join(labels)}.')
         if label is not None and not labels:
-            raise InputError("it uses link variants. Pass the link_variants= that it was made for.")
+            raise InputError(
+                f"it uses link variants. Pass the {option('link_variants')} of its route."
+            )
         if label is not None and label not in labels:
             raise unknown_name("link variant", str(label), labels)
         return self.link_options.option_of(link, label)

@@ -59,7 +59,8 @@ class Follower:
     def attributes(self, methods: Any, role: str, index: int) -> dict[str, Any]:
         """What an algebra reads of a link option or a node, as its methods' variables."""
         if (methods.name, role) not in self._columns:
-            declared, read = methods.algebra.node, self.link_options.network.node_values
+            read: Any = self.link_options.network.node_values
+            declared = methods.algebra.node
             if role == "link":
                 declared, read = methods.algebra.link, self.link_options.values
             self._columns[methods.name, role] = [

@@ -1,15 +1,16 @@
-"""Checking a protocol against the network, and finding its tree and its memories."""
+"""Checking a protocol against the network, and counting its memories."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
 
 import attrs
 
+from qalgebra.algebra.protocols import ProtocolScheme
 from qalgebra.errors import InputError
 from qalgebra.network.graph import Network
-from qalgebra.search.graph import Route
-from qalgebra.search.result import IndexedBranch, IndexedPlan
+from qalgebra.option_spelling import option
+from qalgebra.registry.catalogue import Catalogue
 from qalgebra.steps import Asap, Join, Protocol, Purify, Span, kind_of, parse, walk
 from qalgebra.wording import brief
 
@@ -50,17 +51,26 @@ def read_protocol(given: Any, network: Network, terminals: Sequence[int]) -> Pro
                     f"{where} purifies a part that holds {what}. Only a part of two qubits can be "
                     "purified: do it before the fusion."
                 )
-    return _renamed(whole, network)
+    return cast(Protocol, _renamed(whole, network))
 
 
 def require_kinds(protocol: Protocol, scheme: str, kinds: Sequence[str]) -> None:
     """Refuse a step that the scheme does not take."""
-    for where, step in reversed(list(walk(protocol))):
-        if (kind := kind_of(step)) not in kinds and (kind, type(protocol)) != ("link", Asap):
-            raise InputError(
-                f'{where} has a "{kind}", which the scheme {scheme} does not take. '
-                f"It takes {', '.join(kinds)}. Keep to those, or use another scheme."
-            )
+    for where, kind in _not_among(protocol, kinds)[-1:]:
+        raise InputError(
+            f'{where} has a "{kind}", which the scheme {scheme} does not take. '
+            f"It takes {', '.join(kinds)}. Keep to those, or use another {option('scheme')}."
+        )
+
+
+def scheme_for(protocol: Protocol, catalogue: Catalogue) -> ProtocolScheme:
+    """The first scheme that takes as many of its steps as any."""
+    return min(catalogue.all(ProtocolScheme), key=lambda s: len(_not_among(protocol, s.steps)))
+
+
+def _not_among(protocol: Protocol, kinds: Sequence[str]) -> list[tuple[str, str]]:
+    taken = [*kinds, *["link"] * isinstance(protocol, Asap)]
+    return [(where, kind) for where, step in walk(protocol) if (kind := kind_of(step)) not in taken]
 
 
 def memories_of(step: Protocol, network: Network) -> Counter[int]:
@@ -162,27 +172,3 @@ _CHECKS: dict[type, Any] = {
     Purify: _check_purify,
     Join: _check_join,
 }
-
-
-def branches_of(network: Network, terminals: Sequence[int], links: Iterable[int]) -> IndexedPlan:
-    """A tree of links, cut at its terminals and forks, and seen from the first terminal."""
-    leaving: dict[int, list[tuple[int, int]]] = {}
-    for link in sorted(links):
-        u, v = network.ends[link].tolist()
-        leaving.setdefault(u, []).append((link, v))
-        leaving.setdefault(v, []).append((link, u))
-    branches: list[IndexedBranch] = []
-    junctions: list[tuple[int, int | None, int | None]] = [(terminals[0], None, None)]
-    for junction, arrival, parent in junctions:
-        for link, node in leaving[junction]:
-            if link == arrival:
-                continue
-            nodes, taken = [junction, node], [link]
-            while node not in terminals and len(leaving[node]) == 2:
-                link, node = next(step for step in leaving[node] if step[0] != taken[-1])
-                nodes.append(node)
-                taken.append(link)
-            junctions.append((node, link, len(branches)))
-            served = terminals.index(node) if node in terminals else None
-            branches.append(IndexedBranch(Route(tuple(nodes), tuple(taken)), served, parent))
-    return IndexedPlan(terminals[0], tuple(branches))

@@ -3,17 +3,27 @@
 import functools
 import math
 import pkgutil
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from qalgebra.algebra.interfaces import Algebra
+from qalgebra.expression.methods import Field
 from qalgebra.plans import Plan
+from qalgebra.routing.request import Question, Request
 from qalgebra.search.budget import Budget, Effort, Exhausted
 from qalgebra.search.problem import Measure
 from qalgebra.shapes import SHAPES
 
-if TYPE_CHECKING:
-    from qalgebra.routing.request import Request
+
+class OwnValues(NamedTuple):
+    """What a scheme brings to any question."""
+
+    state: str
+    measures: Mapping[str, Measure] = {}
+    """What gives "rate" and "fidelity", where algebras do."""
+    fields: Mapping[str, Field] = {}
+    notes: Sequence[str] = ()
 
 
 class Outcome(NamedTuple):
@@ -28,8 +38,10 @@ class Outcome(NamedTuple):
     """Why there is no plan, where the shape knows better than a search for the binding limit."""
 
 
-class Shape:
+class Shape(ABC):
     name: str
+    algebras: tuple[type[Algebra], ...]
+    """The kinds that can score such a plan."""
     fewest_terminals = 2
     most_terminals: float = math.inf
     other_scheme = "star"
@@ -38,38 +50,34 @@ class Shape:
     """Whether a plan is one branch, built from the first terminal."""
     has_forks = False
     """Whether a branch may start where another ends. Its algebras need the laws of whole trees."""
+    has_protocols = False
+    """Whether a plan is a protocol, whose links are all that the other metrics see."""
     has_memory = False
     """Whether links wait for each other. Such schemes take `purify`, and join a comparison only
     when asked to."""
 
-    def fits(self, algebra: Algebra) -> bool:
-        """Whether the algebra can score such a plan."""
-        raise NotImplementedError
+    @abstractmethod
+    def own_values(self, question: Question) -> OwnValues:
+        """It refuses a state that the scheme cannot make."""
 
-    def own_measures(self, request: "Request") -> Mapping[str, Measure]:
-        """What gives "rate" and "fidelity", where algebras do. It refuses a state that the scheme
-        cannot make, and may add to `request.fields` and `request.notes`.
-        """
-        raise NotImplementedError
-
-    def attributes_read(self, request: "Request") -> set[str]:
+    def attributes_read(self, request: Request) -> set[str]:
         """Those of links and nodes, besides what the request's algebras declare."""
         return set()
 
-    def check_reach(self, request: "Request", effort: Effort) -> None:
+    def check_reach(self, question: Question, effort: Effort) -> None:  # noqa: B027
         """Refuse a search that cannot finish."""
 
-    def find(self, request: "Request", effort: Effort, budget: Budget) -> Outcome:
+    @abstractmethod
+    def find(self, request: Request, effort: Effort, budget: Budget) -> Outcome:
         """The best plans in the request's objectives, under its limits."""
-        raise NotImplementedError
 
-    def score(self, request: "Request", given: Any, effort: Effort) -> Plan:
+    @abstractmethod
+    def score(self, request: Request, given: Any, effort: Effort) -> Plan:
         """A plan of the user's, with its values and its faults. A malformed one is refused."""
-        raise NotImplementedError
 
-    def why_none(self, request: "Request", effort: Effort, budget: Budget) -> str:
+    @abstractmethod
+    def why_none(self, request: Request, effort: Effort, budget: Budget) -> str:
         """Why connected terminals have no plan, even with no limits."""
-        return f"The scheme {request.scheme.name} finds no plan for these terminals."
 
 
 @functools.cache

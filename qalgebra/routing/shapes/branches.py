@@ -1,5 +1,6 @@
 """What paths, stars and trees share: plans made of branches, and scored by algebras."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -7,22 +8,25 @@ import attrs
 
 from qalgebra.algebra.interfaces import Algebra, TreeAlgebra
 from qalgebra.errors import InputError, PluginError
+from qalgebra.option_spelling import option
 from qalgebra.plans import Plan
 from qalgebra.registry.catalogue import blaming_plugin, guarded, method_title
 from qalgebra.registry.states import resolve_state
+from qalgebra.routing.metric_names import measure_named
 from qalgebra.routing.plans.dominance import non_dominated
 from qalgebra.routing.plans.evaluate import scored
 from qalgebra.routing.plans.parse import PlanReader, as_plan
-from qalgebra.routing.request import NotApplicable, Request
-from qalgebra.routing.shapes.base import Outcome, Shape
+from qalgebra.routing.request import NotApplicable, Question, Request
+from qalgebra.routing.shapes.base import Outcome, OwnValues, Shape
 from qalgebra.search.budget import Budget, Effort
-from qalgebra.search.problem import Measure, Problem
+from qalgebra.search.problem import Problem
 from qalgebra.search.result import Found, IndexedPlan
 
 
 class BranchShape(Shape):
+    @abstractmethod
     def search(self, request: Request, problem: Problem, effort: Effort, budget: Budget) -> Found:
-        raise NotImplementedError
+        """The best plans for the problem, not yet scored."""
 
     def check_plan(self, request: Request, plan: IndexedPlan) -> None:
         """Refuse a given plan, whose branches fit together, if it is not of this shape."""
@@ -30,37 +34,33 @@ class BranchShape(Shape):
     def best_coordinated(self, request: Request, plan: IndexedPlan) -> IndexedPlan:
         return plan
 
-    def own_measures(self, request: Request) -> Mapping[str, Measure]:
-        scheme = request.scheme
-        request.fields |= {name: request.resolver.field(name, scheme) for name in scheme.branch}
-        fidelity = self._fidelity(request)
-        return {"rate": request.measure(scheme.rate), "fidelity": fidelity}
-
-    def _fidelity(self, request: Request) -> Measure:
-        scheme, catalogue = request.scheme, request.catalogue
-        state, source = resolve_state(catalogue, request.state, len(request.terminals))
-        if isinstance(source, str) and source in request.fields:
-            algebra: Algebra = request.fields[source].algebra
+    def own_values(self, question: Question) -> OwnValues:
+        scheme, catalogue, asked = question.scheme, question.catalogue, question.asked_state
+        fields = {name: question.resolver.field(name, scheme) for name in scheme.branch}
+        state, source = resolve_state(catalogue, asked, len(question.terminals))
+        if isinstance(source, str) and source in fields:
+            algebra: Algebra = fields[source].algebra
         elif isinstance(source, str):
             algebra = catalogue.get(Algebra, source)
         else:
             algebra = source
         listed = scheme.states is None or state.name in scheme.states
         is_pair = not isinstance(algebra, TreeAlgebra)
-        if not listed or is_pair != self.is_one_path or not self.fits(algebra):
-            other = "path, with two terminals" if is_pair else "star"
-            instead = f"--scheme {other}, or " if other != scheme.name else ""
+        if not listed or is_pair != self.is_one_path or not isinstance(algebra, self.algebras):
+            other = "path" if is_pair else "star"
+            instead = f"{option('scheme', other)}{', with two terminals' * is_pair}, or "
             raise NotApplicable(
-                f"The scheme {scheme.name} cannot make the state {request.state}. "
-                f"Use {instead}--state {scheme.default_state}."
+                f"The scheme {scheme.name} cannot make the state {asked}. "
+                f"Use {instead * (other != scheme.name)}{option('state', scheme.default_state)}."
             )
         if catalogue.find(Algebra, algebra.name) not in (None, algebra):
             raise PluginError(
                 f"Plugin {catalogue.plugin_of(state)!r}: {state.name}.fidelity() returns an "
                 f"algebra named {algebra.name!r}, as another is. Give it a name of its own."
             )
-        request.notes += (state.caveat,)
-        return request.resolver.methods(algebra)
+        fidelity = question.resolver.methods(algebra)
+        rate = measure_named(question, scheme.rate, fields)
+        return OwnValues(asked, {"rate": rate, "fidelity": fidelity}, fields, [state.caveat])
 
     def find(self, request: Request, effort: Effort, budget: Budget) -> Outcome:
         if (own_plans := self._proposed(request)) is not None:
@@ -130,7 +130,7 @@ class BranchShape(Shape):
 
     def _nothing_allowed(self, request: Request) -> str:
         gates = ", ".join(gate.name for gate in request.problem().gates)
-        exclusive = ", or share a link in every plan" * (request.links == "exclusive")
+        exclusive = ", or share a link in every plan" * (request.rules.links == "exclusive")
         return (
             "The terminals are disconnected once the links and nodes that the algebras do not "
             f"allow, such as those of probability 0, are left out (see {gates}){exclusive}."

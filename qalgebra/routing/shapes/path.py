@@ -1,6 +1,6 @@
 """One path between two terminals."""
 
-from qalgebra.algebra.interfaces import Algebra, Contraction, PathAlgebra
+from qalgebra.algebra.interfaces import Contraction, PathAlgebra
 from qalgebra.errors import InputError
 from qalgebra.routing.request import Request
 from qalgebra.routing.shapes.branches import BranchShape
@@ -14,9 +14,7 @@ class PathShape(BranchShape):
     name = "path"
     most_terminals = 2
     is_one_path = True
-
-    def fits(self, algebra: Algebra) -> bool:
-        return isinstance(algebra, PathAlgebra | Contraction)
+    algebras = (PathAlgebra, Contraction)
 
     def search(self, request: Request, problem: Problem, effort: Effort, budget: Budget) -> Found:
         return path_plans(problem, request.link_options, request.terminals, effort, budget)

@@ -2,35 +2,35 @@
 
 import math
 import numbers
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from qalgebra.algebra.interfaces import Algebra, Contraction, PathAlgebra, SteinerAlgebra
+from qalgebra.algebra.interfaces import Contraction, PathAlgebra, SteinerAlgebra
 from qalgebra.algebra.protocols import ProtocolScheme, Task
 from qalgebra.errors import InputError, PluginError
+from qalgebra.option_spelling import option
 from qalgebra.plans import Plan
 from qalgebra.registry.catalogue import blaming_plugin, method_title
 from qalgebra.registry.states import resolve_state
 from qalgebra.routing import options
 from qalgebra.routing.limits import missed_limits
 from qalgebra.routing.plans.dominance import non_dominated
-from qalgebra.routing.plans.evaluate import scored
+from qalgebra.routing.plans.link_trees import open_links, scored_links
 from qalgebra.routing.plans.link_values import LinkValues, link_values
 from qalgebra.routing.plans.protocols import (
-    branches_of,
     memories_of,
     protocol_in,
     read_protocol,
     require_kinds,
 )
-from qalgebra.routing.request import ALWAYS_REPORTED, NotApplicable, Request
-from qalgebra.routing.shapes.base import Outcome, Shape
+from qalgebra.routing.request import ALWAYS_REPORTED, NotApplicable, Question, Request
+from qalgebra.routing.shapes.base import Outcome, OwnValues, Shape
 from qalgebra.search.arrays import Floats
 from qalgebra.search.budget import Budget, Effort, Exhausted
-from qalgebra.search.problem import Measure, lenient
+from qalgebra.search.problem import lenient
 from qalgebra.steps import Protocol
 
 NOT_EXACT = "The scheme finds and scores its own plans, so better ones may be missing."
@@ -38,42 +38,39 @@ NOT_EXACT = "The scheme finds and scores its own plans, so better ones may be mi
 
 class ProtocolShape(Shape):
     name = "protocol"
-    has_forks = True
-    has_memory = True
+    has_forks = has_protocols = has_memory = True
+    algebras = (PathAlgebra, Contraction, SteinerAlgebra)
 
-    def fits(self, algebra: Algebra) -> bool:
-        return isinstance(algebra, PathAlgebra | Contraction | SteinerAlgebra)
-
-    def own_measures(self, request: Request) -> Mapping[str, Measure]:
-        scheme, count = _scheme_of(request), len(request.terminals)
+    def own_values(self, question: Question) -> OwnValues:
+        scheme, count, rules = _scheme_of(question), len(question.terminals), question.rules
+        name, star = f"The scheme {scheme.name}", option("scheme", "star")
         if count > scheme.most_terminals:
             raise NotApplicable(
-                f"The scheme {scheme.name} joins up to {scheme.most_terminals} terminals, not "
-                f"{count}. Use --scheme star."
+                f"{name} joins up to {scheme.most_terminals} terminals, not {count}. Use {star}."
             )
-        if request.rules.state is None and count == 2 and "bell" in (scheme.states or ()):
-            request.state = "bell"
-        state, _ = resolve_state(request.catalogue, request.state, count)
+        is_pair = rules.state is None and count == 2 and "bell" in (scheme.states or ())
+        asked = "bell" if is_pair else question.asked_state
+        state, _ = resolve_state(question.catalogue, asked, count)
         listed = scheme.states is None or state.name in scheme.states
         if not listed or (state.name == "bell" and count > 2):
             raise NotApplicable(
-                f"The scheme {scheme.name} cannot make the state {request.state} for {count} "
-                f"terminals. Use --scheme star, or --state {scheme.default_state}."
+                f"{name} cannot make the state {asked} for {count} terminals. "
+                f"Use {star}, or {option('state', scheme.default_state)}."
             )
-        if request.link_variants:
+        if rules.link_variants:
             raise NotApplicable(
-                f"The scheme {scheme.name} takes no --link-variants. To purify, use --scheme "
-                "repeater with --purify N."
+                f"{name} takes no {option('link_variants')}. To purify, use "
+                f"{option('purify', 'N')} with a scheme that has that step."
             )
-        request.notes += (NOT_EXACT,) * (not scheme.caveat)
-        if request.rules.purify and "purify" not in scheme.steps:
-            request.notes += (f"The scheme {scheme.name} does not purify, whatever --purify says.",)
-        if not options.is_default(request.rules.min_path_fidelity):
-            request.notes += (
-                f"The scheme {scheme.name} makes no branch on its own, so --min-path-fidelity "
-                "does not apply. Use --min-fidelity.",
+        notes = [NOT_EXACT] * (not scheme.caveat)
+        if rules.purify and "purify" not in scheme.steps:
+            notes.append(f"{name} does not purify, whatever --purify says.")
+        if not options.is_default(rules.min_path_fidelity):
+            notes.append(
+                f"{name} makes no branch on its own, so --min-path-fidelity does not apply. "
+                "Use --min-fidelity."
             )
-        return {}
+        return OwnValues(asked, notes=notes)
 
     def attributes_read(self, request: Request) -> set[str]:
         return set(_scheme_of(request).reads)
@@ -108,7 +105,7 @@ class ProtocolShape(Shape):
         )
 
 
-def _scheme_of(request: Request) -> ProtocolScheme:
+def _scheme_of(request: Question) -> ProtocolScheme:
     if not isinstance(request.scheme, ProtocolScheme):
         raise PluginError(
             f'The scheme {request.scheme.name} has the shape "protocol", so it must be a '
@@ -128,13 +125,6 @@ def _read(request: Request, protocol: Any) -> Protocol:
     return steps
 
 
-def _on_tree(request: Request, links: Sequence[int]) -> Plan:
-    """The branches, with the values and the faults that the tree alone decides."""
-    limits = tuple(limit for limit in request.limits if limit.name in request.measures)
-    tree = branches_of(request.network, request.terminals, links)
-    return scored(request.changed(limits=limits), [tree], audit=True)[0]
-
-
 def _completed(request: Request, plan: Any, method: str) -> Plan:
     title = method_title(request.catalogue, request.scheme, method)
     values = (
@@ -148,7 +138,7 @@ def _completed(request: Request, plan: Any, method: str) -> Plan:
         steps = _read(request, plan.protocol)
     except InputError as error:
         raise PluginError(f"{title} gave a malformed plan. {error}") from None
-    tree = _on_tree(request, sorted(steps.links))
+    tree = scored_links(request, steps.links)
     names, held = request.network.nodes, memories_of(steps, request.network)
     held_by_name = {names[node]: count for node, count in held.items()}
     in_order = (n for branch in tree.branches for n in branch.nodes if n in held_by_name)
@@ -178,7 +168,7 @@ def _steering_cost(direction: int, of_links: LinkValues) -> Floats:
 
 
 def _task(request: Request, budget: Budget) -> Task:
-    usable, link_costs = request.link_options.network.usable.copy(), []
+    usable, link_costs = open_links(request), []
     for path in request.paths:
         if of_links := link_values(request, path):
             link_costs.append(_steering_cost(path.directions[0], of_links))
@@ -191,7 +181,7 @@ def _task(request: Request, budget: Budget) -> Task:
     def costs(links: Sequence[int]) -> tuple[float, ...] | None:
         if not request.measures:
             return ()
-        tree = _on_tree(request, links)
+        tree = scored_links(request, links)
         point = tuple(-request.direction(name) * tree.values[name] for name in others)
         return point if tree.feasible else None
 

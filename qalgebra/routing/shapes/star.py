@@ -1,6 +1,6 @@
 """One centre, with a branch to each terminal."""
 
-from qalgebra.algebra.interfaces import Algebra, Contraction, PathAlgebra, TreeAlgebra
+from qalgebra.algebra.interfaces import Contraction, PathAlgebra, TreeAlgebra
 from qalgebra.routing.request import Request
 from qalgebra.routing.shapes.branches import BranchShape
 from qalgebra.search.budget import Budget, Effort
@@ -12,10 +12,8 @@ from qalgebra.search.star.solve import shared_stars
 
 class StarShape(BranchShape):
     name = "star"
-
-    def fits(self, algebra: Algebra) -> bool:
-        return isinstance(algebra, PathAlgebra | Contraction | TreeAlgebra)
+    algebras = (PathAlgebra, Contraction, TreeAlgebra)
 
     def search(self, request: Request, problem: Problem, effort: Effort, budget: Budget) -> Found:
-        search = exclusive_stars if request.links == "exclusive" else shared_stars
+        search = exclusive_stars if request.rules.links == "exclusive" else shared_stars
         return search(problem, request.link_options, request.terminals, effort, budget)

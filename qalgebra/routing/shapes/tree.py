@@ -1,12 +1,12 @@
 """A tree of junctions, joined by branches."""
 
 from qalgebra.algebra.components import Scheme
-from qalgebra.algebra.interfaces import Algebra, Contraction, PathAlgebra, SteinerAlgebra
+from qalgebra.algebra.interfaces import Contraction, PathAlgebra, SteinerAlgebra
 from qalgebra.errors import InputError
 from qalgebra.plans import SAME_POINT
 from qalgebra.routing.plans.dominance import non_dominated, point_of
 from qalgebra.routing.plans.evaluate import scored
-from qalgebra.routing.request import Request
+from qalgebra.routing.request import Question, Request
 from qalgebra.routing.shapes.branches import BranchShape
 from qalgebra.routing.shapes.star import StarShape
 from qalgebra.search.budget import Budget, Effort
@@ -22,20 +22,18 @@ class TreeShape(BranchShape):
     fewest_terminals = 3
     other_scheme = "path"
     has_forks = True
+    algebras = (PathAlgebra, Contraction, SteinerAlgebra)
 
-    def fits(self, algebra: Algebra) -> bool:
-        return isinstance(algebra, PathAlgebra | Contraction | SteinerAlgebra)
-
-    def check_reach(self, request: Request, effort: Effort) -> None:
-        if type(request.scheme).propose is Scheme.propose:
-            require_reach(len(request.terminals), len(request.network.nodes), effort.time_limit)
+    def check_reach(self, question: Question, effort: Effort) -> None:
+        if type(question.scheme).propose is Scheme.propose:
+            require_reach(len(question.terminals), len(question.network.nodes), effort.time_limit)
 
     def search(self, request: Request, problem: Problem, effort: Effort, budget: Budget) -> Found:
         # A tree on three terminals has one junction that merges, so it is a star.
         if len(request.terminals) == 3:
             return StarShape().search(request, problem, effort, budget)
         given = problem, request.link_options, request.terminals, effort, budget
-        found = search_trees(*given, exclusive=request.links == "exclusive")
+        found = search_trees(*given, exclusive=request.rules.links == "exclusive")
         if request.measures["rate"] in problem.objectives and not found.gap:
             return found
         # The search had no reason, or no time, to look for each tree's fastest coordinator.

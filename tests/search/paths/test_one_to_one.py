@@ -11,7 +11,7 @@ import pytest
 import qalgebra as qa
 from qalgebra.registry.catalogue import catalogue
 from qalgebra.routing.options import Rules
-from qalgebra.routing.path_request import PathRequest
+from qalgebra.routing.path_question import best_paths_of, path_request
 from qalgebra.search.budget import Effort
 from qalgebra.search.paths import two_sums
 from qalgebra.search.tuning import Tuning
@@ -52,8 +52,8 @@ def paths(graph, source, target, metrics, tuning=USUAL, **keywords):
     named = [*metrics, *(rules.at_most or ()), *(rules.at_least or ())]
     plugins = catalogue([kind for kind in OWN if kind.name in named])
     ends = [source] if target is None else [source, target]
-    request = PathRequest(qa.load(graph), ends, metrics, plugins, rules)
-    return request.answer(Effort(tuning=tuning, **keywords))
+    request = path_request(qa.load(graph), ends, metrics, plugins, rules)
+    return best_paths_of(request, Effort(tuning=tuning, **keywords))
 
 
 def points(found, metrics, target=None):

@@ -199,9 +199,10 @@ def test_the_example_is_lawful_and_a_broken_twin_is_refuted():
         )
 
 
-def test_a_metric_that_cannot_be_joined_is_refused():
-    with pytest.raises(qa.InputError, match=r"probability appends one link.*SegmentAlgebra"):
-        qa.route(random_network(1), [0, 6], objective="probability", **NESTED)
+def test_a_metric_that_cannot_be_joined_is_reported_and_the_front_is_not_exact():
+    front = qa.route(random_network(1), [0, 6], objective="probability", **NESTED)
+    best = qa.route(random_network(1), [0, 6], objective="probability", min_path_fidelity=0)
+    assert not front.exact and front[0].values["probability"] == best[0].values["probability"]
 
 
 @pytest.mark.parametrize("limit", [{"time_limit": 1e-4}, {"memory": 1e-4}])

@@ -10,8 +10,9 @@ from qalgebra.check.api import certify
 from qalgebra.check.certificate import Order
 from qalgebra.registry.catalogue import catalogue
 from qalgebra.registry.resolver import Resolver
+from qalgebra.routing.options import Rules
 from qalgebra.routing.plans.evaluate import scored
-from qalgebra.routing.request import Request
+from qalgebra.routing.resolving import request_for
 from qalgebra.search.budget import Effort
 from qalgebra.search.tree.solve import search_trees
 from tests.search.tree import enumeration, outsiders
@@ -32,7 +33,9 @@ seeds = pytest.mark.parametrize("seed", range(100, 106))
 @seeds
 def test_the_tree_search_finds_the_stars_of_three_terminals(seed, links):
     graph, terminals = random_case(seed, 14, 24, 3)
-    question = Request(qa.load(graph), terminals, catalogue(), scheme="tree", links=links)
+    question = request_for(
+        qa.load(graph), terminals, catalogue(), Rules(scheme="tree", links=links)
+    )
     given = (
         question.problem(),
         question.link_options,

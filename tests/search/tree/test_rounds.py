@@ -11,7 +11,8 @@ import pytest
 
 import qalgebra as qa
 from qalgebra.registry.catalogue import catalogue
-from qalgebra.routing.request import Request
+from qalgebra.routing.options import Rules
+from qalgebra.routing.resolving import request_for
 from qalgebra.search.budget import Effort
 from qalgebra.search.compile.program import compiled
 from qalgebra.search.compile.tree_routines import TreeProgram
@@ -52,7 +53,7 @@ def keys_of(question, request):
 def test_stored_fronts(question):
     graph, terminals = loaded(question)
     front = tuned.route(graph, terminals, tuning=tuned.IN_ROUNDS, **question["options"])
-    request = Request(graph, terminals, catalogue(), **question["options"])
+    request = request_for(graph, terminals, catalogue(), Rules(**question["options"]))
     assert front.exact
     assert_same(points_of(front), keys_of(question, request))
     assert_rescored(graph, front, **question["options"])
@@ -62,7 +63,7 @@ def test_stored_fronts(question):
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_no_bound_shuts_out_a_point_of_the_front(question, course):
     """The incumbents start a hair worse than the front, and only the last step may improve them."""
-    request = Request(*loaded(question), catalogue(), **question["options"])
+    request = request_for(*loaded(question), catalogue(), Rules(**question["options"]))
     expected, program = keys_of(question, request), compiled(TreeProgram, request.problem())
     incumbents, worse = Incumbents(program.objectives), np.zeros((len(expected), 4))
     worse[:, : program.objectives] = expected + 1e-8 * np.abs(expected)
