@@ -1,5 +1,6 @@
 """The network that searches run on."""
 
+import functools
 import hashlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.network.attribute_table import AttributeTable
-from qalgebra.network.attributes.defaults import Settings, fill_in, overridden
+from qalgebra.network.attributes.defaults import Settings, fill_in, overridden, straight_links
 from qalgebra.network.attributes.hardware import Profile, load_profile
 from qalgebra.network.attributes.known import (
     COORDINATES,
@@ -91,6 +92,11 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Network, (self._given, self._settings)
+
+    @functools.cached_property
+    def _straight(self) -> Flags:
+        """Of the links as they were given, those whose length is still a straight line."""
+        return straight_links(self._given, self._settings) & (self._settings.detour is None)
 
     def __repr__(self) -> str:
         return f"<Network of {counted(len(self.nodes), 'node')}, {counted(len(self.ends), 'link')}>"

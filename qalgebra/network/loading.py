@@ -14,7 +14,7 @@ from qalgebra.files import decode, naming, read_bytes
 from qalgebra.network import plausibility
 from qalgebra.network.attributes.attribute import Attribute
 from qalgebra.network.attributes.completion import check_efficiency
-from qalgebra.network.attributes.defaults import Settings
+from qalgebra.network.attributes.defaults import Settings, straight_links
 from qalgebra.network.attributes.hardware import load_profile
 from qalgebra.network.attributes.known import LINK, declaring
 from qalgebra.network.attributes.normalise import check_coordinates, standardise
@@ -40,6 +40,8 @@ from qalgebra.option_spelling import option
 from qalgebra.registry.catalogue import Catalogue, catalogue
 from qalgebra.wording import brief, counted
 
+_LONGEST_DETOUR = 1000
+
 
 def load(
     source: Any,
@@ -48,6 +50,7 @@ def load(
     nodes: Any = None,
     default_length: float | None = None,
     drop_unmeasured: bool = False,
+    detour: float | None = None,
     repeater_spacing: float | None = None,
     columns: str | Sequence[str] | Mapping[str, str] | None = None,
     sheet: str | None = None,
@@ -70,6 +73,8 @@ def load(
         The length in km of links that have no length and no coordinates.
     drop_unmeasured : bool
         Leave those links out instead.
+    detour : float, optional
+        Multiply by this each length that is a straight line between coordinates.
     repeater_spacing : float, optional
         Cut each longer link into the fewest equal links of at most this many km, before the
         profile applies.
@@ -104,9 +109,12 @@ def load(
     ('Delft', 'Zwolle', 'Delft-Zwolle.1', 'Delft-Zwolle.2')
     """
     reading = Reading.of(columns, undirected, sheet)
-    settings = source._settings if isinstance(source, Network) else Settings()
+    in_topohub = isinstance(source, str | os.PathLike) and str(source).startswith(PREFIX)
+    settings = (
+        source._settings if isinstance(source, Network) else Settings(given_straight=in_topohub)
+    )
     # Routing reports the plugins' faults too, and only a file needs more of them than attributes.
-    is_file = isinstance(source, str | os.PathLike) and not str(source).startswith(PREFIX)
+    is_file = isinstance(source, str | os.PathLike) and not in_topohub
     found = catalogue()
     if plugin is not None:
         with nullcontext() if is_file else warnings.catch_warnings(action="ignore"):
@@ -116,6 +124,8 @@ def load(
     if default_length is not None or drop_unmeasured:
         length = None if default_length is None else _length(default_length, drop_unmeasured)
         settings = settings._replace(default_length=length, drop_unmeasured=drop_unmeasured)
+    if detour is not None:
+        settings = settings._replace(detour=_detour(detour))
     if repeater_spacing is not None:
         settings = settings._replace(repeater_spacing=_spacing(repeater_spacing))
     is_read = isinstance(source, Network) and reading == Reading() and not more
@@ -133,6 +143,8 @@ def load(
         network = Network(draft, settings)
         if drop_unmeasured and (lost := int(network._draft.dropped.sum() - draft.dropped.sum())):
             warn(f"Left out {counted(lost, 'link')} with no length and no coordinates.")
+        if detour is not None and not straight_links(draft, settings).any():
+            warn(f"{option('detour')} changes nothing: no length here is a straight line.")
         plausibility.check_fills(network)
         check_efficiency(network._draft)
     return network
@@ -166,6 +178,15 @@ def _length(given: Any, drop_unmeasured: bool) -> float:
     if length not in LINK["length"].allowed:
         raise InputError(f"The default length is {brief(given)}. Give a number of km, 0 or more.")
     return length
+
+
+def _detour(given: Any) -> float:
+    if not 1 <= (factor := number_in(given, {"": "1"})) <= _LONGEST_DETOUR:
+        raise InputError(
+            f"{option('detour')} is {brief(given)}. Give how many times as long as the straight "
+            f"line a fibre is, from 1 to {_LONGEST_DETOUR}, such as 1.5."
+        )
+    return factor
 
 
 def _spacing(given: Any) -> float:

@@ -26,6 +26,9 @@ class NetworkOptions(TypedDict, total=False):
     drop_unmeasured: Annotated[
         bool, Takes(bool, None, "Leave out links with no length and no coordinates.")
     ]
+    detour: Annotated[
+        float | None, Takes(float, "X", "Multiply lengths that are straight lines by this.")
+    ]
     repeater_spacing: Annotated[
         float | None, Takes(float, "KM", "Cut longer links into equal ones of at most this.")
     ]

@@ -96,7 +96,7 @@ _KINDS = {
     "purify": _whole(0),
     **dict.fromkeys(LIMITS, _LIMITS),
     **dict.fromkeys(("nodes", "state", "links", "link_variants"), _TEXT),
-    **dict.fromkeys(("default_length", "repeater_spacing"), _QUANTITY),
+    **dict.fromkeys(("default_length", "detour", "repeater_spacing"), _QUANTITY),
     **dict.fromkeys(("min_fidelity", "min_path_fidelity", "epsilon", "memory"), _NUMBER),
     **dict.fromkeys(("drop_unmeasured", "unchecked"), _SWITCH),
 }
@@ -106,7 +106,7 @@ def _options(keys: Iterable[str]) -> dict[str, Kind]:
     return {key: _KINDS.get(key, Kind("a value", lambda _: True)) for key in keys}
 
 
-FILLING = _options(("hardware", "default_length", "drop_unmeasured", "repeater_spacing"))
+FILLING = _options(("hardware", "default_length", "drop_unmeasured", "detour", "repeater_spacing"))
 """What is applied to a network once it is read or generated."""
 READING = _options(key for key in NETWORK_KEYWORDS if key not in FILLING)
 """How to read a network's file."""

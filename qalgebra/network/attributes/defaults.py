@@ -17,6 +17,10 @@ from qalgebra.network.draft import Draft
 from qalgebra.network.geometry import distances
 from qalgebra.network.spacing import with_repeaters
 
+_ENOUGH_TO_TELL = 5
+_ROUNDING_KM = 2.0
+"""How far a length may be off if its ends' coordinates were rounded to 0.01°."""
+
 
 class Settings(NamedTuple):
     hardware: Profile | None = None
@@ -29,6 +33,9 @@ class Settings(NamedTuple):
     """Those that given plugins declare, beside the installed ones."""
     replaced: tuple[Mapping[str, Column], Mapping[str, Column]] = ({}, {})
     """Columns of links and of nodes that take the place of whatever was given or filled in."""
+    detour: float | None = None
+    given_straight: bool = False
+    """Whether the source is known to have taken its lengths from its nodes' places."""
 
 
 class Fill(NamedTuple):
@@ -100,10 +107,31 @@ def overridden(draft: Draft, settings: Settings) -> Draft:
     )
 
 
+def straight_links(given: Draft, settings: Settings) -> Flags:
+    """Which links' lengths are straight lines between coordinates."""
+    length = (given.links.get("length") or Column.blank(len(given.ends))).values
+    usable, has_own = given.usable(), ~np.isnan(length)
+    straight = has_own & settings.given_straight
+    if (line := distances(given.nodes, given.ends)) is not None:
+        straight |= ~has_own & ~np.isnan(line)
+        # Measured fibre never keeps this close to the great circle, and saved lengths do.
+        both = usable & has_own & (line > 0)
+        if "latitude" in given.nodes and np.count_nonzero(both) >= _ENOUGH_TO_TELL:
+            excess = np.abs(length - line)[both]
+            is_rounding = (excess < _ROUNDING_KM + line[both] / 1000).all()
+            straight |= both & is_rounding & (np.median(excess / line[both]) < 0.02)
+    return np.asarray(straight & usable)
+
+
 def _with_lengths(draft: Draft, settings: Settings, fills: list[Fill]) -> Draft:
     links = _Filler("link", dict(draft.links), draft.usable(), fills)
     if (measured := distances(draft.nodes, draft.ends)) is not None:
         links.fill("length", measured, "coordinates")
+    if settings.detour is not None and (rows := straight_links(draft, settings)).any():
+        length = links.column("length")
+        links.columns["length"] = length.filled(rows, length.values * settings.detour)
+        origin = f"a detour of {settings.detour:g}"
+        fills.append(Fill("link", "length", int(np.count_nonzero(rows)), origin))
     if settings.default_length is not None:
         links.fill("length", settings.default_length, "the default length")
     if settings.drop_unmeasured:
