@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from qalgebra.report.plan_text import state_title
-from qalgebra.report.tables import shortened
+from qalgebra.report.tables import short_names, shortened
 from qalgebra.results import Comparison, Front
 from qalgebra.results.exactness import exactness
 from qalgebra.wording import counted
@@ -33,10 +33,10 @@ def shown_values(result: Plotted) -> list[str]:
     return names
 
 
-def heading(result: Plotted) -> str:
+def heading(result: Plotted, in_full: bool = False) -> str:
     front = fronts_of(result)[0]
-    terminals = shortened(", ".join(map(shortened, front.terminals)), 60)
-    title = state_title(shortened(Path(front.state).name), [terminals])
+    short = shortened(", ".join(short_names(front.terminals)), 76)
+    title = state_title(shortened(Path(front.state).name), front.terminals if in_full else [short])
     return f"{title}, by {shortened(front.scheme)}" if isinstance(result, Front) else title
 
 

@@ -24,12 +24,16 @@ def header(name: str) -> str:
     return _HEADERS.get(name) or printable(name)
 
 
-def branch_text(branch: Branch, shared: Sequence[int] = ()) -> str:
-    """Its nodes, with a mark for each link: doubled if shared, and labelled if it is a variant."""
+def branch_text(
+    branch: Branch, shared: Sequence[int] = (), names: Mapping[int, str] | None = None
+) -> str:
+    """Its nodes, with a mark for each link: doubled if shared, and with its name and variant."""
     text = printable(branch.nodes[0])
     for place, (link, node) in enumerate(zip(branch.links, branch.nodes[1:], strict=True)):
         mark = SHARED_LINK if link in shared else LINK
-        label = f"({printable(branch.variants[place])}){mark}" if branch.variants else ""
+        about = [names[link]] if names and link in names else []
+        about += branch.variants[place : place + 1]
+        label = f"({printable(', '.join(about))}){mark}" if about else ""
         text += f" {mark}{label} {printable(node)}"
     return text
 

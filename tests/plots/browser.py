@@ -38,13 +38,37 @@ class Browser:
         options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
         self.driver = webdriver.Chrome(options, webdriver.ChromeService(driver))
 
-    def open(self, path, width=1400, height=800):
-        screen = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+    def open(self, path, width=1400, height=800, phone=False):
+        screen = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": phone}
+        self.driver.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": phone})
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
         self.driver.get("about:blank")
         self.requests(), self.messages()
         self.driver.get(path.as_uri())
+        self.ready()
+
+    def ready(self):
         self.until(lambda: self.all("body[data-ready]"))
+
+    def download(self, button, path):
+        """The file that the button gives, which must have the name of `path`."""
+        where = {"behavior": "allow", "downloadPath": str(path.parent)}
+        self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", where)
+        self.one(button).click()
+        self.until(lambda: path.exists() and path.stat().st_size)
+        return path
+
+    def touch(self, *moments):
+        """Each moment is where the fingers are."""
+        kinds = ["touchStart", *["touchMove"] * (len(moments) - 1), "touchEnd"]
+        for kind, fingers in zip(kinds, [*moments, []], strict=True):
+            points = [{"x": x, "y": y, "id": n} for n, (x, y) in enumerate(fingers)]
+            event = {"type": kind, "touchPoints": points}
+            self.driver.execute_cdp_cmd("Input.dispatchTouchEvent", event)
+
+    def boxes(self, selector):
+        found = f"[...document.querySelectorAll({selector!r})]"
+        return self.run(f"return {found}.map(e => e.getBoundingClientRect().toJSON())")
 
     def until(self, condition):
         from selenium.common.exceptions import StaleElementReferenceException, TimeoutException
@@ -82,4 +106,5 @@ class Browser:
         """Every address that was asked for since the last call."""
         events = (json.loads(e["message"])["message"] for e in self.driver.get_log("performance"))
         sent = (e["params"] for e in events if e["method"] == "Network.requestWillBeSent")
-        return [url for p in sent if not (url := p["request"]["url"]).startswith("data:")]
+        urls = (p["request"]["url"] for p in sent)
+        return [url for url in urls if not url.startswith(("data:", "blob:"))]

@@ -1,3 +1,6 @@
+import csv
+import json
+import math
 import sys
 
 import attrs
@@ -7,7 +10,7 @@ import pytest
 import qalgebra as qa
 from qalgebra.plots.page.document import save_page
 from tests.plots.browser import Browser
-from tests.results.support import LINK, chain, repeater_front
+from tests.results.support import LINK, chain, repeater_front, spanning_front
 
 LEFT, RIGHT, END, TAB = "\ue012", "\ue014", "\ue010", "\ue004"
 POINTS, NAMES = "#front .scatterlayer .trace:not(:last-child) .point", "#map .textpoint text"
@@ -26,7 +29,7 @@ def page(browser, tmp_path):
     path = tmp_path / "front.html"
     yield path
     assert browser.messages() == []
-    assert browser.requests() == [path.as_uri()]
+    assert set(browser.requests()) == {path.as_uri()}
 
 
 def detours():
@@ -135,6 +138,133 @@ def test_compare_overlays_its_schemes(browser, page, cli, data):
     browser.all("#plans option")[-1].click()
     name, last = list(fronts.items())[-1]
     assert title(browser) == f"Plan {len(last)} of {name}"
+    rows = browser.download("#save-front", page.with_name("plans.csv")).read_text().splitlines()
+    assert [row["scheme"] for row in csv.DictReader(rows)] == [n for n in fronts for _ in fronts[n]]
+
+    # A scheme that the legend hides cannot stay chosen, nor be stepped to.
+    browser.mouse().move_to_element(browser.all("#front .legendtoggle")[-1]).click().perform()
+    browser.until(lambda: not title(browser).endswith(f" of {name}"))
+    browser.one("#front").send_keys(END)
+    name, last = list(fronts.items())[-2]
+    assert title(browser) == f"Plan {len(last)} of {name}"
+
+
+def test_the_chosen_plan_stays_with_the_address_and_the_points_stay_put(browser, page):
+    qa.route(detours(), ["A", "B"], plot=page)
+    browser.open(page)
+    points, straight = browser.boxes(POINTS), route_box(browser)
+    browser.mouse().move_to_element(browser.all(POINTS)[1]).pause(0.1).click().perform()
+    browser.until(lambda: title(browser) == "Plan 2" and route_box(browser) != straight)
+    assert browser.boxes(POINTS) == points
+    browser.mouse().send_keys(LEFT).perform()
+    assert title(browser) == "Plan 3" and browser.driver.current_url.endswith("#plan=3")
+    assert browser.boxes(POINTS) == points
+
+    def shows_plan_3():
+        browser.ready()
+        chosen = browser.run("return document.getElementById('plans').selectedIndex")
+        route = browser.one("#branches").text
+        return (title(browser), chosen) == ("Plan 3", 2) and "A - D" in route
+
+    browser.driver.refresh()
+    assert shows_plan_3()
+    browser.driver.get("about:blank")
+    browser.driver.back()
+    assert shows_plan_3()
+    browser.run("location.hash = 'plan=2'")
+    browser.until(lambda: title(browser) == "Plan 2")
+
+
+def test_on_a_phone_one_finger_scrolls_or_chooses_and_two_zoom_the_map(browser, page):
+    qa.route(detours(), ["A", "B"], plot=page)
+    browser.open(page, width=380, height=700, phone=True)
+    point = browser.boxes(POINTS)[1]
+    browser.touch([(point["x"] + 5, point["y"] + 5)])
+    browser.until(lambda: title(browser) == "Plan 2")
+    ticks = browser.texts("#front .ytick")
+    (chart,) = browser.boxes("#front")
+    browser.touch(*([(200, chart["bottom"] - 70 - 30 * step)] for step in range(7)))
+    browser.until(lambda: browser.run("return scrollY") > 100)
+    assert browser.texts("#front .ytick") == ticks
+    browser.until(lambda: browser.boxes("#map") == browser.boxes("#map"))
+    before, y = route_box(browser), browser.boxes("#map")[0]["top"] + 60
+    browser.touch(*([(190 - apart, y), (190 + apart, y)] for apart in (50, 55, 60, 65)))
+    browser.until(lambda: route_box(browser)["width"] == pytest.approx(1.3 * before["width"], 0.03))
+
+
+def test_a_protocol_is_never_clipped_and_paper_keeps_the_map_in_line(browser, page):
+    names = [f"Amsterdam Science Park, building {letter}" for letter in "ABCDE"]
+    save_page(page, *repeater_front(names), 1)
+    browser.open(page, width=1280)
+    (panel,) = browser.boxes("#plan-panel")
+    assert max(box["right"] for box in browser.boxes("#protocol span")) <= panel["right"] + 1
+    assert browser.run("const e = byId('protocol'); return e.scrollWidth <= e.clientWidth")
+    assert sorted(name[-1] for name in browser.texts(NAMES)) == list("ABCDE")
+    # As in printing, the width changes and no script runs before the layers are measured.
+    shares = """document.body.style.width = arguments[0];
+        const [all, route] = ['#network', '#map .lines']
+            .map(s => document.querySelector(s).getBoundingClientRect());
+        document.body.style.width = '';
+        return [(route.x - all.x) / all.width, (route.y - all.y) / all.height,
+                route.width / all.width, all.height / all.width]"""
+    on_screen = browser.driver.execute_script(shares, "")
+    browser.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    on_paper = browser.driver.execute_script(shares, "700px")
+    browser.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert on_paper == pytest.approx(on_screen, abs=0.01)
+
+
+def test_a_name_on_a_crowded_map_is_nearest_to_its_node_or_has_a_line_to_it(browser, page):
+    surfnet = qa.load("topohub:topozoo/Surfnet", hardware="fibre")
+    qa.route(surfnet, ["Delft", "Leiden", "Nijmegen", "Zwolle"], plot=page)
+    browser.open(page)
+    browser.one("#fit-all").click()
+    nodes, ends = browser.run("""const chart = byId('map'), box = chart.getBoundingClientRect();
+        const {xaxis, yaxis} = chart._fullLayout, {x, y, names} = content.map;
+        const at = (x, y) => [box.x + xaxis.l2p(x), box.y + yaxis.l2p(y)];
+        const lines = chart.data.find(trace => trace.line?.width === 1);
+        return [Object.fromEntries(names.map((name, n) => [name, at(x[n], y[n])])),
+                lines.x.flatMap((x, n) => n % 3 ? [] : [at(x, lines.y[n])])]""")
+    labels = dict(zip(browser.texts(NAMES), browser.boxes(NAMES), strict=True))
+    assert len(labels) > 20 and {"Delft", "Leiden"} <= labels.keys()
+    for name, box in labels.items():
+        middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        nearest = min(nodes, key=lambda other: math.dist(nodes[other], middle))
+        assert nearest == name or any(math.dist(nodes[name], end) < 1 for end in ends)
+
+
+def test_parallel_fibres_and_passed_nodes_are_named(browser, page):
+    graph = chain("AB", name="KPN north")
+    graph.add_edge("A", "B", **LINK | {"fidelity": 0.99, "probability": 0.1})
+    qa.route(graph, ["A", "B"], plot=page)
+    browser.open(page)
+    assert browser.one("#branches").text.startswith("A -(link 0: KPN north)- B")
+    browser.one("#next").click()
+    assert browser.one("#branches").text.startswith("A -(link 1)- B")
+    assert sorted(browser.texts(NAMES)) == ["A", "B", "link 1"]
+
+    save_page(page, *spanning_front(), 1)
+    browser.open(page)
+    assert browser.texts("#memories li") == ["passed through: B, D"]
+    marked = "return byId('map').data.filter(t => t.marker?.symbol === arguments[0])[0].text"
+    assert browser.driver.execute_script(marked, "x-thin") == ["B", "D"]
+    assert browser.driver.execute_script(marked, "circle") == ["C"]
+    assert "× passed" in browser.one("#key").text
+
+
+def test_a_plan_the_front_and_a_picture_can_be_taken_away(browser, page):
+    from matplotlib.image import imread
+
+    large = 2**60 + 1
+    front = qa.route(nx.relabel_nodes(detours(), {"C": large}), ["A", "B"], plot=page, plot_plan=2)
+    browser.open(page)
+    saved = json.loads(browser.download("#save-plan", page.with_name("plan-2.json")).read_text())
+    assert saved["solutions"] == [front[1].to_dict()] and saved["terminals"] == ["A", "B"]
+    assert large in saved["solutions"][0]["branches"][0]["nodes"] and not saved["exact"]
+    table = browser.download("#save-front", page.with_name("plans.csv"))
+    assert table.read_text() == front.to_csv()
+    pixels = imread(browser.download("#save-picture", page.with_name("plan-2.png")))
+    assert (abs(pixels[..., :3] * 255 - (0, 0x72, 0xB2)) < 2).all(axis=2).sum() > 3000
 
 
 def test_no_plan_shows_the_reason_and_the_terminals(browser, page):

@@ -55,6 +55,8 @@ class Labeller(Artist):
         self.keep_clear: list[Artist] = []
         self.minor_points: Floats = np.zeros((0, 2))
         """Points that only a needed label may hide."""
+        self.nodes: Floats = np.zeros((0, 2))
+        """A label that lies nearer to another of these than to its own gets a line, or goes."""
         self.set_in_layout(False)
         axes.add_artist(self)
 
@@ -94,6 +96,7 @@ class Labeller(Artist):
         everything = np.concatenate((obstacles, in_points(self.minor_points)))
         boxes = [artist.get_window_extent(renderer).extents for artist in self.keep_clear]
         taken = np.reshape(boxes, (-1, 4)) * per_pixel
+        nodes = in_points(self.nodes)
         for text, half, gap, needed in self._labels:
             gaps = gap + np.array(_FARTHER if needed else _FARTHER[:1])[:, None, None]
             sides = _SIDES * half + gaps * _SIDES / np.hypot(*_SIDES.T)[:, None]
@@ -102,11 +105,13 @@ class Labeller(Artist):
             costs = _costs(
                 centres - half, centres + half, obstacles if needed else everything, taken, frame
             )
+            strays = _strays(centres, half, in_points(text.xy), nodes)
+            costs = costs + 0.5 * strays
             best = int(np.argmin(costs))
             text.set_visible(needed or not costs[best])
             text.xyann = tuple(shifts[best])
             if text.arrow_patch:
-                text.arrow_patch.set_visible(best >= len(_SIDES))
+                text.arrow_patch.set_visible(best >= len(_SIDES) or bool(strays[best]))
             if text.get_visible():
                 taken = np.vstack((taken, [*(centres[best] - half), *(centres[best] + half)]))
 
@@ -115,6 +120,13 @@ def _sampled(curve: Floats) -> Floats:
     along = np.concatenate(([0], np.hypot(*np.diff(curve, axis=0).T).cumsum()))
     steps = np.linspace(0, along[-1], int(min(along[-1] / _SPACING, 1000)) + 2)
     return np.column_stack([np.interp(steps, along, axis) for axis in curve.T])
+
+
+def _strays(centres: Floats, half: Floats, own: Floats, nodes: Floats) -> Any:
+    """For each box, whether some other node is nearer to it."""
+    apart = np.abs(centres[:, None] - np.vstack((own, nodes)))
+    distances = np.hypot(*np.maximum(apart - half, 0).T)
+    return (distances < distances[0] - 0.01).any(axis=0)
 
 
 def _costs(lows: Floats, highs: Floats, obstacles: Floats, taken: Floats, frame: Floats) -> Any:

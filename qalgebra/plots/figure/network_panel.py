@@ -19,16 +19,19 @@ from qalgebra.plans import Branch, Plan
 from qalgebra.plots.figure.lettering import FAINT, INK, LITERAL, Labeller, size_in_points
 from qalgebra.plots.layout import Layout
 from qalgebra.plots.subject import COLOURS
-from qalgebra.report.tables import shortened
+from qalgebra.report.tables import short_names, shortened
 from qalgebra.wording import counted
 
 MARKS: dict[str, dict[str, Any]] = {
+    "passed": {"marker": "x", "ms": 5, "mec": INK, "mew": 1.2},
     "swap": {"marker": "o", "ms": 5, "mfc": "white", "mec": INK},
     "fork": {"marker": "D", "ms": 7, "mfc": "white", "mec": INK, "mew": 1.5},
     "terminal": {"marker": "s", "ms": 9, "mfc": INK, "mec": "white"},
     "coordinator": {"marker": "*", "ms": 15, "mfc": "#ffd84d", "mec": INK},
 }
 MOST_NAMED = 60
+MOST_AS_DOTS = 400
+"""Among more nodes than this, only those of the plan could be taken for a label's own."""
 MOST_IN_LEGEND = 8
 MOST_AS_VECTORS = 20_000
 _STRAND = 2.6
@@ -43,8 +46,9 @@ class NetworkPanel:
         self._axes, self._network = axes, network
         self._branches = plan.branches if plan else ()
         self._is_one_tree = bool(plan and plan.protocol)
-        self._layout = Layout(network, terminals, [plan] if plan else [])
-        self._roles, self._focus = self._layout.roles(plan), self._layout.focus
+        plans = [plan] if plan else []
+        self._layout = Layout(network, terminals, plans)
+        self._roles, self._focus = self._layout.roles(*plans), self._layout.focus
         self._points = self._layout.points
         self._size = size_in_points(axes)
         self._shrink = float(np.clip(self._size.min() / _ROOMY, 0.72, 1))
@@ -114,7 +118,8 @@ class NetworkPanel:
             figure: Any = self._axes.figure
             beside = offset_copy(self._axes.transData, figure, x, y, units="points")
             self._axes.plot(*curve.T, color=colour, lw=_STRAND, transform=beside, zorder=3)
-        return Line2D([], [], color=colour, lw=_STRAND, label=_described(branch))
+        end = short_names((other.nodes[-1] for other in self._branches), 16)[number]
+        return Line2D([], [], color=colour, lw=_STRAND, label=_described(branch, end))
 
     def _legend(self, handles: list[Line2D]) -> None:
         longest = max(len(str(handle.get_label())) for handle in handles)
@@ -176,29 +181,32 @@ class NetworkPanel:
         has_room = len(seen) <= MOST_NAMED and self._shrink > 0.8
         others = [node for node in seen.tolist() if node not in self._focus] if has_room else []
         curves = [self._layout.curve(link) for branch in self._branches for link in branch.links]
+        named = [*self._focus, *others]
+        names = dict(zip(named, short_names(self._network.nodes[n] for n in named), strict=True))
         labeller = Labeller(self._axes, self._points[self._focus], curves, self._shrink)
         junctions = {*self._roles["terminal"], *self._roles["coordinator"], *self._roles["fork"]}
         for node in self._focus:
             style: dict[str, Any] = {"size": 8.5, "gap": 5, "needed": len(self._focus) <= 20}
             if node in junctions:
                 style = {"size": 9.5, "gap": 8, "needed": True, "weight": "bold"}
-            labeller.label(self._points[node], self._name(node), color=INK, **style)
+            labeller.label(self._points[node], names[node], color=INK, **style)
         variants = {p for b in self._branches for p in zip(b.links, b.variants, strict=False)}
+        about = {link: [name] for link, name in self._layout.parallel.items()}
         for link, variant in sorted(variants):
+            about.setdefault(link, []).append(shortened(variant))
+        for link, words in about.items():
             curve = self._layout.curve(link)
             style = {"size": 7.5, "gap": 4, "needed": True, "style": "italic"}
-            labeller.label(curve[len(curve) // 2], shortened(variant), color=INK, **style)
+            labeller.label(curve[len(curve) // 2], ", ".join(words), color=INK, **style)
         for node in others:
             style = {"size": 7 if len(seen) > 20 else 8.5, "gap": 4, "needed": False}
-            labeller.label(self._points[node], self._name(node), color=FAINT, **style)
+            labeller.label(self._points[node], names[node], color=FAINT, **style)
         labeller.minor_points = self._points[others]
+        labeller.nodes = self._points[seen if len(seen) <= MOST_AS_DOTS else self._focus]
         return labeller
 
-    def _name(self, node: int) -> str:
-        return shortened(self._network.nodes[node])
 
-
-def _described(branch: Branch) -> str:
+def _described(branch: Branch, end: str) -> str:
     fidelity = branch.values.get("fidelity")
-    text = f"to {shortened(branch.nodes[-1], 16)}"
+    text = f"to {end}"
     return text if fidelity is None else f"{text}, fidelity {fidelity:.4f}"

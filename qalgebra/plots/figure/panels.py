@@ -2,6 +2,7 @@
 
 import textwrap
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -87,13 +88,17 @@ def draw(result: Plotted, network: Network, number: int) -> Figure:
 
 
 def save_figure(path: Path, result: Plotted, network: Network, number: int) -> None:
+    save(path, lambda: draw(result, network, number))
+
+
+def save(path: Path, drawing: Callable[[], Figure]) -> None:
     with (
         replacing(path) as scratch,
         matplotlib.rc_context(_SETTINGS),
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.filterwarnings("always", "Glyph")
-        draw(result, network, number).savefig(
+        drawing().savefig(
             scratch, format=path.suffix[1:].casefold(), dpi=DOTS_PER_INCH, facecolor="white"
         )
     # matplotlib warns once for every letter that its font lacks.

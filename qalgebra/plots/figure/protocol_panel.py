@@ -12,7 +12,7 @@ from qalgebra.plans import Plan
 from qalgebra.plots.figure.lettering import FAINT, INK, LITERAL, size_in_points
 from qalgebra.plots.subject import COLOURS
 from qalgebra.report.protocol_text import Outline, memory_lines, outline_of, wait_lines
-from qalgebra.report.tables import shortened
+from qalgebra.report.tables import short_names
 
 ROW_POINTS = 13.5
 """The height that a row would like."""
@@ -40,7 +40,8 @@ def row_count(plan: Plan) -> int:
 
 
 def draw_protocol(axes: Axes, plan: Plan) -> None:
-    outline = outline_of(plan, lambda node: shortened(node, 32))
+    nodes = [node for branch in plan.branches for node in branch.nodes]
+    outline = outline_of(plan, dict(zip(nodes, short_names(nodes, 32), strict=True)).__getitem__)
     rows, notes = list(_rows(outline)), _notes(plan)
     width, height = size_in_points(axes)
     # Both axes count rows' heights, in which a letter is about 0.35 wide.

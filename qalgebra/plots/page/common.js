@@ -5,8 +5,6 @@ const CONFIG = { displayModeBar: false, showTips: false };
 
 const byId = (id) => document.getElementById(id);
 const colour = (number) => content.colours[number % content.colours.length];
-// A protocol's branches are one tree, and no more than a way to list it.
-const branchColour = (plan, number) => colour(plan.protocol.length ? 0 : number);
 
 // Plotly reads some HTML in its texts.
 const literal = (text) => text.replace(/[&<>]/g, (c) => ({ "&": "&amp;", "<": "&lt;", ">": "&gt;" })[c]);
@@ -24,4 +22,18 @@ function onKeys(target, actions) {
       actions[event.key]();
     }
   });
+}
+
+// Lets a style sheet scale what Plotly has drawn, and leaves a swipe to scroll the page.
+function adapt(chart) {
+  const scalable = () => {
+    for (const layer of chart.querySelectorAll(".main-svg")) {
+      const [width, height] = ["width", "height"].map((side) => layer.getAttribute(side));
+      layer.setAttribute("viewBox", `0 0 ${width} ${height}`);
+      chart.style.setProperty("--shape", `${width} / ${height}`);
+    }
+  };
+  chart.on("plotly_afterplot", scalable);
+  scalable();
+  chart.addEventListener("touchstart", (event) => event.stopPropagation(), { capture: true });
 }

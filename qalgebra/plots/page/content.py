@@ -1,76 +1,97 @@
-"""All that the page shows, as JSON for its script."""
+"""All that a page shows, and its form as JSON for the page's script."""
 
+import json
 import math
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qalgebra.network.columns import Floats
 from qalgebra.network.graph import Network
-from qalgebra.plans import Plan
+from qalgebra.plans import Branch, Plan
 from qalgebra.plots.layout import Layout
 from qalgebra.plots.scale import Scale
-from qalgebra.plots.subject import (
-    COLOURS,
-    Plotted,
-    fastest,
-    front_title,
-    fronts_of,
-    heading,
-    shown_values,
-)
-from qalgebra.report.plan_text import branch_text, figures_of, header
-from qalgebra.report.protocol_text import memory_lines, outline_of, tree_lines
-from qalgebra.report.tables import printable
-from qalgebra.results import Front
-from qalgebra.results.exactness import trust
+from qalgebra.plots.subject import COLOURS
+from qalgebra.report.plan_text import branch_text, header
+from qalgebra.report.protocol_text import memory_lines, outline_of, passed_nodes, tree_lines
+from qalgebra.report.tables import printable, short_names
+from qalgebra.results.provenance import MadeFrom, in_words
 from qalgebra.wording import counted
 
 MOST_LINKS = 100_000
 """Of the background. Past this, the page keeps those nearest to the plans."""
 
 
-def page_content(result: Plotted, network: Network, number: int) -> dict[str, Any]:
-    """`number` is that of the plan to open with, from 1; in a comparison, of its fastest scheme."""
-    fronts, names = fronts_of(result), shown_values(result)
-    plans = [plan for front in fronts for plan in front]
-    scales = [Scale([plan.values[name] for plan in plans]) for name in names]
-    layout = Layout(network, fronts[0].terminals, plans)
-    opening = fastest(fronts)
+class Choice(NamedTuple):
+    """A point of the chart, and what the page shows once it is chosen."""
+
+    values: Mapping[str, float]
+    """Those on the axes, at least."""
+    figures: Mapping[str, str]
+    """What to list, by name. The menu shows the first two."""
+    plans: Mapping[str, Plan]
+    """By caption, which a lone plan does not need."""
+    record: Mapping[str, Any]
+    """The keys of its JSON file, beside those of its series' `document`."""
+
+
+class Series(NamedTuple):
+    name: str
+    choices: Sequence[Choice]
+    remarks: Sequence[str]
+    document: Mapping[str, Any]
+    """The keys that the JSON files of all its choices share."""
+
+
+class Page(NamedTuple):
+    heading: str
+    title: str
+    """Of the chart."""
+    noun: str
+    """What a choice is called, such as "Plan"."""
+    axes: Sequence[str]
+    """The values along the two axes, and perhaps one to show by colour."""
+    series: Sequence[Series]
+    terminals: Sequence[Hashable]
+    csv: str
+    made_from: MadeFrom | None
+    opening: tuple[int, int] = (0, 0)
+    """The places of the series, and of the choice in it, to open with."""
+    remarks: Sequence[str] = ()
+
+
+def page_content(page: Page, network: Network) -> dict[str, Any]:
+    choices = [choice for series in page.series for choice in series.choices]
+    scales = {name: Scale([choice.values[name] for choice in choices]) for name in page.axes}
+    layout = Layout(network, page.terminals, [p for c in choices for p in c.plans.values()])
     return {
-        "heading": heading(result),
-        "frontTitle": front_title(result),
+        "heading": printable(page.heading),
+        "frontTitle": page.title,
+        "noun": page.noun,
         "colours": COLOURS,
-        "axes": [_axis(scale, name) for scale, name in zip(scales, names, strict=True)],
+        "axes": [_axis(scale, name) for name, scale in scales.items()],
         "fronts": [
             {
-                "scheme": printable(front.scheme),
-                "remarks": _remarks(front),
-                "plans": [
-                    {
-                        "point": [
-                            s.place(plan.values[n]) for s, n in zip(scales, names, strict=True)
-                        ],
-                        **_plan(plan, layout),
-                    }
-                    for plan in front
-                ],
+                "scheme": printable(series.name),
+                "remarks": [*map(printable, series.remarks)],
+                "document": _keys(series.document),
+                "plans": [_choice(choice, scales, layout) for choice in series.choices],
             }
-            for front in fronts
+            for series in page.series
         ],
-        "opening": [[front is opening for front in fronts].index(True), number - 1],
-        "terminals": layout.roles(None)["terminal"],
-        "skipped": [
-            printable(f"{name} is skipped. {' '.join(why.splitlines())}")
-            for name, why in ({} if isinstance(result, Front) else result.skipped).items()
-        ],
+        "opening": page.opening,
+        "terminals": layout.roles()["terminal"],
+        "remarks": [*map(printable, page.remarks)],
+        "madeFrom": in_words(page.made_from) if page.made_from else [],
+        "csv": page.csv,
         "map": _map(layout),
     }
 
 
-def _remarks(front: Front) -> list[str]:
-    verdict = trust(front) if front else f"No feasible plan. {front.reason}"
-    return [printable(remark) for remark in (verdict, *front.notes)]
+def _keys(record: Mapping[str, Any]) -> str:
+    """The inside of a JSON object. It stays text, as the script would round a large id."""
+    return json.dumps(record, separators=(",", ":"), allow_nan=False)[1:-1]
 
 
 def _axis(scale: Scale, name: str) -> dict[str, Any]:
@@ -91,22 +112,38 @@ def _line(layout: Layout, link: int) -> list[Any]:
     return _rounded(curve if layout.bends[link] else curve[[0, -1]])
 
 
-def _plan(plan: Plan, layout: Layout) -> dict[str, Any]:
-    shared = plan.shared_links
+def _choice(choice: Choice, scales: Mapping[str, Scale], layout: Layout) -> dict[str, Any]:
+    branches, protocol, memories = [], [], []
+    for place, (caption, plan) in enumerate(choice.plans.items()):
+        prefix = f"{printable(caption)}: " if caption else ""
+        for number, branch in enumerate(plan.branches):
+            # A protocol's branches are one tree, and no more than a way to list it.
+            colour = place if plan.protocol or len(choice.plans) > 1 else number
+            branches.append({**_branch(branch, plan, prefix, layout), "colour": colour})
+        if plan.protocol:
+            protocol += tree_lines(outline_of(plan), prefix)
+            passed = ", ".join(map(printable, passed_nodes(plan)))
+            lines = [*memory_lines(plan.memories), *[f"passed through: {passed}"] * bool(passed)]
+            memories += (prefix + line for line in lines)
     return {
-        "values": [(header(name), text) for name, text in figures_of(plan).items()],
-        "roles": layout.roles(plan),
-        "branches": [
-            {
-                "text": branch_text(branch, shared),
-                "fidelity": branch.values.get("fidelity"),
-                "links": branch.links,
-                "lines": [_line(layout, link) for link in branch.links],
-            }
-            for branch in plan.branches
-        ],
-        "protocol": list(tree_lines(outline_of(plan))) if plan.protocol else [],
-        "memories": memory_lines(plan.memories),
+        "point": [scale.place(choice.values[name]) for name, scale in scales.items()],
+        "values": [(header(name), text) for name, text in choice.figures.items()],
+        "roles": layout.roles(*choice.plans.values()),
+        "branches": branches,
+        "protocol": protocol,
+        "memories": memories,
+        "record": _keys(choice.record),
+    }
+
+
+def _branch(branch: Branch, plan: Plan, prefix: str, layout: Layout) -> dict[str, Any]:
+    fidelity = branch.values.get("fidelity")
+    text = branch_text(branch, plan.shared_links, layout.parallel)
+    return {
+        "text": prefix + text + ("" if fidelity is None else f" (fidelity {fidelity:.4f})"),
+        "links": branch.links,
+        "lines": [_line(layout, link) for link in branch.links],
+        "parallel": [layout.parallel.get(link) for link in branch.links],
     }
 
 
@@ -122,12 +159,13 @@ def _map(layout: Layout) -> dict[str, Any]:
     count = f"{shown:,} of " * (shown < total) + counted(total, "node")
     bowed = layout.bends[links] != 0
     x, y = _rounded(np.where(placed, layout.points.T, math.nan))
+    names = [name if on else "" for name, on in zip(network.nodes, placed, strict=True)]
+    pairs = enumerate(zip(map(printable, names), short_names(names), strict=True))
     return {
         "x": x,
         "y": y,
-        "names": [
-            printable(name) if on else "" for name, on in zip(network.nodes, placed, strict=True)
-        ],
+        "names": [*map(printable, names)],
+        "shortNames": {node: short for node, (whole, short) in pairs if short != whole},
         "ends": network.ends[links[~bowed]].ravel().tolist(),
         "arcs": [_line(layout, link) for link in links[bowed].tolist()],
         "kilometres": placement.kilometres,

@@ -16,9 +16,19 @@ function crosses([p, q], box) {
   return from <= to;
 }
 
-// Each label is {at, text, size, weight, needed}, and gets a `middle`. Earlier ones choose first,
-// and one that is not needed is left out where there is no room.
-function placeLabels(labels, route, [width, height], taken) {
+// Whether no other of the points lies nearer to the box than its own does, or to the box's middle.
+function isNearest(own, points, middle, half) {
+  return [half, [0, 0]].every(([wide, high]) => {
+    const distance = ([x, y]) => Math.hypot(
+      Math.max(Math.abs(x - middle[0]) - wide, 0), Math.max(Math.abs(y - middle[1]) - high, 0));
+    return points.every((point) => String(point) === String(own) || distance(point) > distance(own) + 2);
+  });
+}
+
+// Each label is {at, text, size, weight, needed, minor}, and gets a `middle`. Earlier ones choose
+// first, and one that is not needed is left out where there is no room. If it could be taken for
+// that of another of the `points` it gets a `line` to its own, or is left out if it is minor.
+function placeLabels(labels, route, points, [width, height], taken) {
   const isClear = (box) => box[0] >= 0 && box[1] >= 0 && box[2] <= width && box[3] <= height
     && !taken.some((t) => box[0] < t[2] && t[0] < box[2] && box[1] < t[3] && t[1] < box[3])
     && !route.some((segment) => crosses(segment, box));
@@ -26,11 +36,18 @@ function placeLabels(labels, route, [width, height], taken) {
     ruler.font = `${label.weight} ${label.size}px ${FONT}`;
     const half = [ruler.measureText(label.text).width / 2 + 1, LABEL_HEIGHT / 2];
     const boxAround = ([x, y]) => [x - half[0], y - half[1], x + half[0], y + half[1]];
-    const middles = (label.needed ? [11, 24, 40] : [7]).flatMap((gap) => SIDES.map((side) =>
+    const gaps = label.needed ? [11, 24, 40] : label.minor ? [6] : [7, 20, 40];
+    const middles = gaps.flatMap((gap) => SIDES.map((side) =>
       side.map((sign, axis) => label.at[axis] + sign * (half[axis] + gap / Math.hypot(...side)))));
-    const middle = middles.find((m) => isClear(boxAround(m))) ?? (label.needed && middles[0]);
+    const clear = middles.filter((middle) => isClear(boxAround(middle)));
+    const plain = clear.find((middle) => isNearest(label.at, points, middle, half));
+    const far = clear.find((middle) => middles.indexOf(middle) >= SIDES.length) ?? clear[0];
+    const middle = plain ?? (!label.minor && (far ?? (label.needed && middles[SIDES.length])));
     if (!middle) return [];
-    taken.push(boxAround(middle));
-    return [{ ...label, middle }];
+    const box = boxAround(middle);
+    taken.push(box);
+    const edge = label.at.map((at, axis) => Math.min(Math.max(at, box[axis]), box[axis + 2]));
+    const isLoose = !plain || middles.indexOf(middle) >= SIDES.length;
+    return [{ ...label, middle, line: isLoose ? [label.at, edge] : [] }];
   });
 }

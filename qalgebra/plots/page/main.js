@@ -1,20 +1,27 @@
+const terms = (pairs) => pairs.flatMap(([name, value]) => [element("dt", name), element("dd", value)]);
+
+function protocolRow(line) {
+  const [tree] = line.match(/^[├└│─ ]*/), row = element("div", "");
+  row.append(element("span", tree), element("span", line.slice(tree.length)));
+  row.firstChild.dataset.below = `${tree.replace("├", "│").replace(/[└─]/g, " ")}\n`.repeat(9);
+  return row;
+}
+
 function describe({ plan, title }) {
   byId("plan-title").textContent = title;
-  byId("values").replaceChildren(
-    ...plan.values.flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
-  byId("branches").replaceChildren(...plan.branches.map((branch, number) => {
-    const fidelity = branch.fidelity === null ? "" : ` (fidelity ${branch.fidelity.toFixed(4)})`;
-    const item = element("li", branch.text + fidelity);
-    item.style.borderColor = branchColour(plan, number);
+  byId("values").replaceChildren(...terms(plan.values));
+  byId("branches").replaceChildren(...plan.branches.map((branch) => {
+    const item = element("li", branch.text);
+    item.style.borderColor = colour(branch.colour);
     return item;
   }));
   byId("protocol-part").hidden = !plan.protocol.length;
-  byId("protocol").textContent = plan.protocol.join("\n");
+  byId("protocol").replaceChildren(...plan.protocol.map(protocolRow));
   byId("memories").replaceChildren(...plan.memories.map((line) => element("li", line)));
 }
 
 function showKey(roles) {
-  const SIGNS = { terminal: "■", coordinator: "★", fork: "◇", swap: "○" };
+  const SIGNS = { terminal: "■", coordinator: "★", fork: "◇", swap: "○", passed: "×" };
   const used = Object.keys(SIGNS).filter((role) => roles[role]?.length);
   byId("key").replaceChildren(
     ...used.flatMap((role) => [element("span", `${SIGNS[role]} ${role}`), " "]),
@@ -27,12 +34,16 @@ async function main() {
   byId("front-title").textContent = content.frontTitle;
   const remarks = content.fronts.map((front) =>
     (overlaid ? `${front.scheme}: ` : "") + front.remarks.join(" "));
-  byId("remarks").append(...[...remarks, ...content.skipped].map((line) => element("li", line)));
+  byId("remarks").append(...[...remarks, ...content.remarks].map((line) => element("li", line)));
+  byId("made-from").append(...terms(content.madeFrom));
 
-  const choices = content.fronts.flatMap((front) => front.plans.map((plan, index) =>
-    ({ front, plan, title: `Plan ${index + 1}${overlaid ? ` of ${front.scheme}` : ""}` })));
-  const placeOf = (front, index) =>
-    choices.findIndex(({ plan }) => plan === content.fronts[front].plans[index]);
+  const choices = content.fronts.flatMap((front, series) => front.plans.map((plan, index) => ({
+    front, series, plan,
+    title: `${content.noun} ${index + 1}${overlaid ? ` of ${front.scheme}` : ""}`,
+    address: `#${new URLSearchParams({
+      [content.noun.toLowerCase()]: index + 1, ...(overlaid && { scheme: front.scheme }) })}`,
+  })));
+  const choiceAt = (series, index) => choices.find(({ plan }) => plan === content.fronts[series].plans[index]);
 
   const map = await mapChart(byId("map"), byId("network"), byId("scale"));
   const zoomIn = () => map.zoom(1.5), zoomOut = () => map.zoom(1 / 1.5);
@@ -56,18 +67,32 @@ async function main() {
   const menu = byId("plans");
   menu.append(...choices.map(({ plan, title }) =>
     element("option", `${title}: ${plan.values.slice(0, 2).map(([, value]) => value).join(", ")}`)));
-  const front = await frontChart(byId("front"), (...point) => choose(placeOf(...point)));
+  const front = await frontChart(byId("front"), (...point) => choose(choiceAt(...point)), () => {
+    choices.forEach(({ series }, place) => (menu.options[place].disabled = !front.isShown(series)));
+    if (!front.isShown(chosen.series)) choose(shown()[0]);
+  });
+  const shown = () => choices.filter(({ series }) => front.isShown(series));
+  let chosen;
 
-  function choose(place, options) {
-    menu.selectedIndex = Math.min(Math.max(place, 0), choices.length - 1);
-    const choice = choices[menu.selectedIndex];
+  function choose(choice, options) {
+    // The address names the plan once the reader has chosen one.
+    if (chosen && location.protocol !== "about:") history.replaceState(null, "", choice.address);
+    chosen = choice;
+    menu.selectedIndex = choices.indexOf(choice);
     describe(choice);
     showKey(choice.plan.roles);
-    return Promise.all([front.show(choice.plan), map.show(choice.plan, options)]);
+    return Promise.all([front.reveal(choice.series), front.show(choice.plan), map.show(choice.plan, options)]);
   }
 
-  const step = (by) => () => choose(menu.selectedIndex + by);
-  menu.onchange = step(0);
+  const step = (by) => () => {
+    const among = shown();
+    choose(among[Math.min(Math.max(among.indexOf(chosen) + by, 0), among.length - 1)]);
+  };
+  const addressed = () =>
+    choices.find(({ address }) => address === location.hash) ?? choiceAt(...content.opening);
+  addEventListener("hashchange", () => addressed() !== chosen && choose(addressed()));
+  offerDownloads(() => chosen);
+  menu.onchange = () => choose(choices[menu.selectedIndex]);
   byId("previous").onclick = step(-1);
   byId("next").onclick = step(1);
   // Plans come fastest first, so on an axis of rate the next one lies to the left.
@@ -77,7 +102,7 @@ async function main() {
     ArrowLeft: step(-right), ArrowRight: step(right), ArrowUp: step(up), ArrowDown: step(-up),
     PageUp: step(-10), PageDown: step(10), Home: step(-Infinity), End: step(Infinity),
   });
-  return choose(placeOf(...content.opening), { fit: true });
+  return choose(addressed(), { fit: true });
 }
 
 main().then(() => document.body.setAttribute("data-ready", ""));

@@ -2,8 +2,9 @@
 // as SVG, 5,000 nodes take over a second for every change.
 async function mapChart(chart, canvas, scaleBar) {
   const map = content.map;
-  const MOST_NAMED = 60, MOST_SWAPS_NAMED = 30, MOST_HOVERED = 400;
+  const MOST_NAMED = 60, MOST_SWAPS_NAMED = 30, MOST_HOVERED = 400, ON_THE_WAY = ["passed", "swap"];
   const MARKS = {
+    passed: { symbol: "x-thin", size: 7 },
     swap: { symbol: "circle", size: 8, color: "white" },
     fork: { symbol: "diamond", size: 10, color: "white" },
     terminal: { symbol: "square", size: 12, color: INK },
@@ -33,7 +34,8 @@ async function mapChart(chart, canvas, scaleBar) {
     [size[0] / 2 + (x - view.x) / view.pixel, size[1] / 2 - (y - view.y) / view.pixel];
   const onMap = ([x, y]) =>
     [view.x + (x - size[0] / 2) * view.pixel, view.y - (y - size[1] / 2) * view.pixel];
-  const inView = (node) => onScreen(pointOf(node)).every((at, axis) => at >= 0 && at <= size[axis]);
+  const isOnScreen = (point) => point.every((at, axis) => at >= 0 && at <= size[axis]);
+  const inView = (node) => isOnScreen(onScreen(pointOf(node)));
   const columns = (points) => ({ x: points.map((p) => p[0]), y: points.map((p) => p[1]) });
 
   function drawNetwork() {
@@ -76,7 +78,7 @@ async function mapChart(chart, canvas, scaleBar) {
     const decade = 10 ** Math.floor(Math.log10(most));
     const length = decade * ([5, 2].find((step) => step * decade <= most) ?? 1);
     scaleBar.textContent = `${Number(length.toPrecision(1))} km${map.trueAt}`;
-    scaleBar.style.width = `${length / perPixel}px`;
+    scaleBar.style.width = `${(100 * length) / perPixel / size[0]}%`;
     scaleBar.hidden = false;
   }
 
@@ -85,7 +87,7 @@ async function mapChart(chart, canvas, scaleBar) {
     const traces = new Map();
     plan.branches.forEach((branch, number) => branch.links.forEach((link, place) => {
       const above = plan.branches.slice(number + 1).filter((b) => b.links.includes(link)).length;
-      const line = { color: branchColour(plan, number), width: 3.5 + 4.5 * above, simplify: false };
+      const line = { color: colour(branch.colour), width: 3.5 + 4.5 * above, simplify: false };
       const key = `${line.color} ${above}`;
       if (!traces.has(key)) traces.set(key, { line, points: [] });
       traces.get(key).points.push(...branch.lines[place], [null, null]);
@@ -95,29 +97,37 @@ async function mapChart(chart, canvas, scaleBar) {
   }
 
   function names(own, others) {
-    const label = (node, style) => {
-      const letters = [...map.names[node]];
-      const text = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : map.names[node];
-      return { at: onScreen(pointOf(node)), text, size: 12, weight: 400, color: INK, ...style };
-    };
-    const isSwap = (node) => Object.entries(plan.roles)
-      .every(([role, nodes]) => role === "swap" || !nodes.includes(node));
+    const style = { size: 12, weight: 400, color: INK };
+    const label = (node, more) =>
+      ({ at: onScreen(pointOf(node)), text: map.shortNames[node] ?? map.names[node], ...style, ...more });
+    const isOnTheWay = (node) => Object.entries(plan.roles)
+      .every(([role, nodes]) => ON_THE_WAY.includes(role) || !nodes.includes(node));
+    const parallel = new Map(plan.branches.flatMap(({ parallel, lines }) => parallel.map((text, place) => {
+      const line = lines[place].map(onScreen), [p, q] = [line[(line.length - 1) >> 1], line[line.length >> 1]];
+      return [text, [(p[0] + q[0]) / 2, (p[1] + q[1]) / 2]];
+    })));
     const wanted = [
-      ...own.filter((node) => !isSwap(node)).map((node) => label(node, { weight: 700, needed: true })),
-      ...(own.length > MOST_SWAPS_NAMED ? [] : own.filter(isSwap).map((node) => label(node))),
+      ...own.filter((node) => !isOnTheWay(node)).map((node) => label(node, { weight: 700, needed: true })),
+      ...(own.length > MOST_SWAPS_NAMED ? [] : [
+        ...[...parallel].filter(([text, at]) => text && isOnScreen(at))
+          .map(([text, at]) => ({ at, text, ...style, size: 11, needed: true })),
+        ...own.filter(isOnTheWay).map((node) => label(node)),
+      ]),
       ...(own.length + others.length > MOST_NAMED ? [] : others)
-        .map((node) => label(node, { size: 10, color: FAINT })),
+        .map((node) => label(node, { size: 10, color: FAINT, minor: true })),
     ];
+    const points = [...own, ...(others.length > MOST_HOVERED ? [] : others)].map(pointOf).map(onScreen);
     const route = plan.branches.flatMap((branch) => branch.lines).flatMap((line) =>
       line.slice(1).map((point, place) => [onScreen(line[place]), onScreen(point)]));
     const { offsetLeft: left, offsetTop: top, offsetWidth: width, offsetHeight: height } = scaleBar;
-    const shown = placeLabels(wanted, route, size, [[left, top, left + width, top + height]]);
+    const shown = placeLabels(wanted, route, points, size, [[left, top, left + width, top + height]]);
     const each = (key) => shown.map((one) => one[key]);
-    return {
+    const lines = each("line").flatMap((line) => (line.length ? [...line.map(onMap), [null, null]] : []));
+    return [{ mode: "lines", hoverinfo: "skip", line: { color: FAINT, width: 1 }, ...columns(lines) }, {
       mode: "text", hoverinfo: "skip", text: each("text").map(literal),
       textfont: { size: each("size"), weight: each("weight"), color: each("color") },
       ...columns(each("middle").map(onMap)),
-    };
+    }];
   }
 
   function drawPlan() {
@@ -134,7 +144,8 @@ async function mapChart(chart, canvas, scaleBar) {
     const hovered = dots(others.length > MOST_HOVERED ? [] : others, { opacity: 0 });
     const [[left, high], [right, low]] = [onMap([0, 0]), onMap(size)];
     const axis = (range) => ({ visible: false, type: "linear", range });
-    return Plotly.react(chart, [...strands(), hovered, ...marks, names(own, others)], {
+    const [lines, texts] = names(own, others);
+    return Plotly.react(chart, [...strands(), lines, hovered, ...marks, texts], {
       xaxis: axis([left, right]), yaxis: axis([low, high]),
       width: size[0], height: size[1], margin: { l: 0, r: 0, t: 0, b: 0 },
       font: { family: FONT }, paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
@@ -157,6 +168,28 @@ async function mapChart(chart, canvas, scaleBar) {
   }
 
   await drawPlan();
+  adapt(chart);
+  // Two fingers pan and zoom, since one scrolls the page.
+  let held = null;
+  const gripOf = ({ touches: [a, b] }) => {
+    const { left, top } = chart.getBoundingClientRect();
+    return b && {
+      at: [(a.clientX + b.clientX) / 2 - left, (a.clientY + b.clientY) / 2 - top],
+      apart: Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY) || 1,
+    };
+  };
+  chart.parentElement.addEventListener("touchstart", (event) => {
+    held = gripOf(event);
+    if (!held) return;
+    event.preventDefault();
+    held = { point: onMap(held.at), length: held.apart * view.pixel };
+  }, { capture: true, passive: false });
+  chart.addEventListener("touchmove", (event) => {
+    const grip = held && gripOf(event);
+    if (!grip) return;
+    const pixel = held.length / grip.apart, [x, y] = held.point;
+    look({ x: x - (grip.at[0] - size[0] / 2) * pixel, y: y + (grip.at[1] - size[1] / 2) * pixel, pixel });
+  }, { passive: true });
   let frame = 0;
   chart.on("plotly_relayouting", (changes) => {
     view = moved(changes);
