@@ -122,7 +122,7 @@ def compare(
                 with spelt_as(flag), suppress(NotApplicable):
                     fronts.append(front_of(scheme.name))
             except QalgebraError as failure:
-                skipped[scheme.name] = str(failure)
+                skipped[scheme.name] = failure.args[0]
     # With nothing to show, the first failure is met again, now in the caller's own spelling.
     fronts = fronts or [front_of(name) for name in skipped]
     if not fronts:
