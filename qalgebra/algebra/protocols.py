@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from qalgebra.algebra.components import Scheme
+from qalgebra.algebra.state_metrics import words
+from qalgebra.errors import warn
 from qalgebra.plans import Plan
-from qalgebra.steps import Protocol, parse
+from qalgebra.steps import parse
 
 if TYPE_CHECKING:
     from qalgebra.network.columns import Flags, Floats
@@ -28,8 +30,20 @@ class Task:
         Their names. A search may save work where "rate" or "fidelity" is not among them.
     min_fidelity, min_rate
         The least that a plan may have. qalgebra drops any plan that has less.
+    limits
+        The worst value allowed, for each of those two, the scheme's `metrics` and the state
+        metrics that has one.
+    directions
+        For each such name that is asked for: 1 if it is better higher, and -1 if lower.
+    state_metrics
+        For each state metric that is asked for, its value at a rate and at the correlations.
+        It is better wherever they are, unless it is in `unlawful`.
+    unlawful
+        The state metrics that are not proved to be so. No bound on them can be trusted.
     purify
         How deep purifications may nest.
+    bypass
+        Whether a plan may pass nodes, by spans of several links.
     seed
         For whatever is sampled.
     usable
@@ -43,6 +57,8 @@ class Task:
     check
         Call it often, with the bytes in use or about to be. It raises a `LimitError` when the
         time limit or the memory budget has run out; let that pass.
+    note
+        Call it with a sentence that the reader of the result should see.
 
     Examples
     --------
@@ -64,25 +80,38 @@ class Task:
     link_costs: tuple["Floats", ...]
     costs: Callable[[Sequence[int]], tuple[float, ...] | None]
     check: Callable[[float], None]
+    bypass: bool = False
+    limits: Mapping[str, float] = {}
+    directions: Mapping[str, int] = {}
+    state_metrics: Mapping[str, Callable[[float, Sequence[float]], float]] = {}
+    unlawful: frozenset[str] = frozenset()
+    note: Callable[[str], None] = warn
 
-    def read(self, protocol: Mapping[str, Any]) -> Protocol:
+    @property
+    def words(self) -> tuple[str, ...]:
+        """The stabilisers of the state, in the order in which `state_metrics` take them."""
+        return words(len(self.terminals))
+
+    def read(self, protocol: Mapping[str, Any]) -> Any:
         """A protocol in the JSON form, as a `Span`, `Join`, `Purify` or `Asap`."""
-        steps: Protocol = parse(protocol)
-        return steps
+        return parse(protocol)
 
 
 class ProtocolScheme(Scheme):
     """A scheme for values that no algebra can rank, such as those of repeaters with memory.
 
     It finds and scores protocols itself. qalgebra checks their form, adds the branches and the
-    other metrics, applies the floors and limits, and keeps the plans that no other beats. The
-    front is never marked exact: say why in `caveat`.
+    other metrics, applies the floors and limits, and keeps the plans that no other beats. A
+    front of plans is never marked exact: say why in `caveat`.
 
     Attributes
     ----------
     steps
         The kinds of step that its protocols may have, of "link", "span", "join", "purify",
         "check" (a purification with a chosen check) and "asap".
+    metrics
+        Values of its own that can be objectives and have limits, each with "higher" or "lower"
+        for which is better. Its plans give them in `details`.
     most_terminals
         The most terminals that it serves.
     reads
@@ -110,6 +139,7 @@ class ProtocolScheme(Scheme):
     default_state = "ghz"
     states = ("bell", "ghz")
     steps: Sequence[str] = ("link", "join", "purify")
+    metrics: Mapping[str, str] = {}
     most_terminals: int = 8
     reads: Sequence[str] = ()
 
@@ -128,10 +158,21 @@ class ProtocolScheme(Scheme):
         """
         raise NotImplementedError
 
+    def why_none(self, task: Task, /) -> str | None:
+        """After a search that found nothing: a proof, in words, that no plan meets the task.
+
+        Parameters
+        ----------
+        task
+            The question. Return None for one that may have a plan.
+        """
+        return None
+
     def score(self, task: Task, protocol: Mapping[str, Any], /) -> Plan:
         """A plan with that `protocol` and with the `values` "rate" and "fidelity".
 
-        It may have `errors`, `memories` and `details`. Its branches may be left empty.
+        It may have `errors`, `details`, and the `correlations` that state metrics read. Its
+        branches and `memories` may be left empty.
 
         Parameters
         ----------

@@ -7,13 +7,17 @@ from typing import NamedTuple
 import attrs
 
 from qalgebra.network.summary import components
-from qalgebra.routing.limits import NamedLimit
+from qalgebra.plans import Plan
+from qalgebra.routing.limits import NamedLimit, missed_limits
+from qalgebra.routing.plans.dominance import non_dominated
 from qalgebra.routing.request import Request
+from qalgebra.routing.shapes.base import Outcome
 from qalgebra.search.budget import Effort
 from qalgebra.wording import listed
 
 # An explanation is not worth a long wait.
 SECONDS = 10.0
+NONE_EXISTS, NONE_FOUND = "No plan meets", "No plan was found that meets"
 
 
 class Best(NamedTuple):
@@ -30,6 +34,8 @@ BestUnder = Callable[[NamedLimit, Sequence[NamedLimit]], Best]
 def disconnection(request: Request) -> str | None:
     (first, *others), names = request.terminals, request.network.nodes
     but = ", except through the nodes to avoid. Name fewer in --avoid."
+    if request.avoided_links:
+        but = ", except through what is to be avoided. Name fewer in --avoid-link or --avoid."
     for network, end in ((request.network, "."), (request.link_options.network, but)):
         component = components(network)
         if apart := ", ".join(repr(names[t]) for t in others if component[t] != component[first]):
@@ -42,7 +48,9 @@ def effort_to_explain(effort: Effort, seconds_left: float) -> Effort:
     return effort._replace(epsilon=0.0, time_limit=min(SECONDS, max(seconds_left, 1.0)))
 
 
-def binding_limits(limits: Sequence[NamedLimit], search: BestUnder) -> str | None:
+def binding_limits(
+    limits: Sequence[NamedLimit], search: BestUnder, none: str = NONE_EXISTS
+) -> str | None:
     """Which limits rule out every plan, and the nearest that would do. None if that is not it."""
     best_under = functools.cache(search)
     if not limits or best_under(limits[-1], ()).value is None:
@@ -54,7 +62,7 @@ def binding_limits(limits: Sequence[NamedLimit], search: BestUnder) -> str | Non
             what = f"{limit.name} of the worst branch" if limit.per_branch else limit.name
             nearest = limit.admitting(best.value)
             sentences.append(
-                f"No plan meets {limit}: the best {what} {'reachable' if best.exact else 'found'} "
+                f"{none} {limit}: the best {what} {'reachable' if best.exact else 'found'} "
                 f"is {nearest.bound:.6g}, so {nearest} would do."
             )
     if sentences:
@@ -73,31 +81,57 @@ def binding_limits(limits: Sequence[NamedLimit], search: BestUnder) -> str | Non
     if not eased:
         return None
     return (
-        f"No plan meets {listed(list(eased))}, and easing one alone is not enough. "
+        f"{none} {listed(list(eased))}, and easing one alone is not enough. "
         f"Together, {listed([str(limit) for limit in eased.values()])} would do."
     )
 
 
-def why_no_plan(request: Request, effort: Effort, seconds_left: float, known: str | None) -> str:
-    """`known` is the shape's own reason, if it gave one."""
-    if reason := disconnection(request) or known:
-        return reason
-    effort = effort_to_explain(effort, seconds_left)
-    budget, shape, stops = effort.budget(), request.shape, []
+def explained(request: Request, effort: Effort, seconds_left: float, empty: Outcome) -> Outcome:
+    """The outcome of a search with no plan, with its `reason`; or with plans after all.
 
-    def best_under(limit: NamedLimit, others: Sequence[NamedLimit]) -> Best:
+    A search that is not exact may find, while it looks for the binding limit, what it had missed.
+    """
+    if empty.reason:
+        return empty
+    others: list[Outcome] = []
+    reason = _why_none(request, effort, seconds_left, empty.gap is not None, others)
+    notes = tuple(dict.fromkeys(note for x in (empty, *others) for note in x.notes))
+    if request.shape.has_protocols:
+        plans = (_with_values(request, p) for other in others for p in other.plans if p.feasible)
+        if met := [plan for plan in plans if not missed_limits(request.limits, plan.values)]:
+            return Outcome([met[index] for index in non_dominated(request, met)], notes=notes)
+    doubt = "This search is not exact, so one may still exist." * (empty.gap is None)
+    proof = f"No plan exists: {empty.proof}" if empty.proof else None
+    return empty._replace(reason=" ".join(filter(None, [proof, reason, doubt])), notes=notes)
+
+
+def _with_values(request: Request, plan: Plan) -> Plan:
+    known = {**plan.details, **plan.values}
+    return attrs.evolve(plan, values={**plan.values, **{n: known[n] for n in request.asked}})
+
+
+def _why_none(
+    request: Request, effort: Effort, seconds_left: float, is_proved: bool, others: list[Outcome]
+) -> str:
+    """It adds the outcomes of its searches to `others`."""
+    none = NONE_EXISTS if is_proved else NONE_FOUND
+    effort = effort_to_explain(effort, seconds_left)
+    budget, shape = effort.budget(), request.shape
+
+    def best_under(limit: NamedLimit, rest: Sequence[NamedLimit]) -> Best:
         name, measures = limit.name, dict(request.measures)
         if limit.per_branch:
             name = f"worst {name}"
             measures[name] = request.fields[limit.name]
-        asked = attrs.evolve(request, limits=tuple(others), measures=measures, objectives=(name,))
+        asked = attrs.evolve(request, limits=tuple(rest), measures=measures, objectives=(name,))
         outcome = shape.find(asked, effort, budget)
-        stops.append(outcome.stopped)
+        others.append(outcome)
         values = (plan.values[name] for plan in outcome.plans if plan.feasible)
         best = max(values, key=lambda value: limit.direction * value, default=None)
         return Best(best, outcome.gap == 0 and not outcome.stopped)
 
-    binding, sharing = binding_limits(request.limits, best_under), None
+    binding, sharing = binding_limits(request.limits, best_under, none), None
+    stopped = any(outcome.stopped for outcome in others)
     if request.rules.links == "exclusive" and not shape.is_one_path and not shape.has_memory:
         rules = attrs.evolve(request.rules, links="shared")
         shared = attrs.evolve(request, rules=rules, objectives=("fidelity",))
@@ -105,13 +139,13 @@ def why_no_plan(request: Request, effort: Effort, seconds_left: float, known: st
             sharing = "Every plan within the limits uses some link twice. Use --links shared."
         elif (
             not binding
-            and not any(stops)
+            and not stopped
             and shape.find(attrs.evolve(shared, limits=()), effort, budget).plans
         ):
-            eased = why_no_plan(shared, effort, budget.seconds_left, None)
+            eased = _why_none(shared, effort, budget.seconds_left, is_proved, [])
             sharing = f"Every plan uses some link twice, so use --links shared. Even then: {eased}"
     if binding or sharing:
         return " ".join(filter(None, [sharing, binding]))
-    if any(stops):
-        return f"No plan meets {listed([str(limit) for limit in request.limits])}."
+    if stopped:
+        return f"{none} {listed([str(limit) for limit in request.limits])}."
     return shape.why_none(request, effort, budget)

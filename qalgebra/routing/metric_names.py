@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping
 
 from qalgebra.algebra.interfaces import Algebra
+from qalgebra.algebra.protocols import ProtocolScheme
 from qalgebra.algebra.segments import SegmentAlgebra
 from qalgebra.errors import InputError, unknown_name
 from qalgebra.expression.methods import Field
 from qalgebra.network.graph import Network
 from qalgebra.option_spelling import option
-from qalgebra.routing.request import ALWAYS_REPORTED, Question
+from qalgebra.routing.request import ALWAYS_REPORTED, NotApplicable, Question
 from qalgebra.search.problem import Measure
 
 
@@ -31,7 +32,12 @@ def measure_named(question: Question, name: str, fields: Mapping[str, Field]) ->
     catalogue, scheme, shape = question.catalogue, question.scheme.name, question.shape
     algebra = fields[name].algebra if name in fields else catalogue.find(Algebra, name)
     if algebra is None:
-        known = [*ALWAYS_REPORTED, *shown_names(catalogue.all(Algebra))]
+        for other in (s for s in catalogue.all(ProtocolScheme) if name in s.metrics):
+            raise NotApplicable(
+                f"The scheme {scheme} does not work out {name}. Use {option('scheme', other.name)}."
+            )
+        own = getattr(question.scheme, "metrics", ())
+        known = [*ALWAYS_REPORTED, *own, *shown_names(catalogue.all(Algebra))]
         raise unknown_metric("objective or limit", name, known, question.network)
     if isinstance(algebra.better, tuple):
         raise InputError(

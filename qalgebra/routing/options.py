@@ -77,8 +77,10 @@ class Rules:
     at_least: Bounds = None
     at_most: Bounds = None
     avoid: Iterable[Hashable] | None = attrs.field(default=None, converter=_kept)
+    avoid_links: Iterable[Any] | None = attrs.field(default=None, converter=_kept)
     link_variants: str | None = None
     purify: int = 0
+    bypass: bool = False
     seed: int = 0
     unchecked: bool = False
 

@@ -9,6 +9,7 @@ from qalgebra.algebra.components import Scheme
 from qalgebra.errors import InputError
 from qalgebra.expression.methods import Field, PathMethods, TreeMethods
 from qalgebra.expression.nodes import TRUE
+from qalgebra.expression.state_methods import StateMethods
 from qalgebra.network.graph import Network
 from qalgebra.registry.catalogue import Catalogue
 from qalgebra.registry.resolver import Resolver
@@ -60,6 +61,8 @@ class Request(Question):
     """The values of a branch, by the scheme's names for them."""
     measures: Mapping[str, Measure]
     """The algebras of the values that a plan reports, by the names that it gives them."""
+    state_metrics: Mapping[str, StateMethods] = {}
+    """Those that are worked out from a protocol's rate and state, by name."""
     objectives: tuple[str, ...]
     limits: tuple[NamedLimit, ...]
     chosen_by: tuple[Measure, ...] = ()
@@ -82,7 +85,15 @@ class Request(Question):
 
     def direction(self, name: str) -> int:
         """1 if that value of a plan is better higher, and -1 if it is better lower."""
-        return self.measures[name].directions[0] if name in self.measures else 1
+        if methods := self.measures.get(name) or self.state_metrics.get(name):
+            return methods.directions[0]
+        return -1 if getattr(self.scheme, "metrics", {}).get(name) == "lower" else 1
+
+    @property
+    def asked(self) -> list[str]:
+        """The names of the objectives, and of the plan's values that have a limit."""
+        limited = (limit.name for limit in self.limits if not limit.per_branch)
+        return list(dict.fromkeys([*self.objectives, *limited]))
 
     @property
     def paths(self) -> list[PathMethods]:

@@ -7,6 +7,8 @@ import attrs
 
 from qalgebra.algebra.components import LinkVariants, Scheme
 from qalgebra.algebra.interfaces import Algebra
+from qalgebra.algebra.protocols import ProtocolScheme
+from qalgebra.algebra.state_metrics import StateMetric
 from qalgebra.errors import InputError
 from qalgebra.expression.methods import Field, PathMethods, TreeMethods
 from qalgebra.network.graph import Network
@@ -61,12 +63,19 @@ def request_for(
     scheme, shape = question.scheme, question.shape
     _check_scheme(question, among_others)
     own = shape.own_values(question)
-    measures = dict(own.measures)
+    measures, state_metrics = dict(own.measures), {}
+    worked_out = getattr(scheme, "metrics", {}) if shape.has_memory else {}
 
     def report(name: str) -> int:
         """Have plans report a metric that the user names, and give its direction."""
         catalogue.require_meant(name, None)
+        entry = catalogue.entries.get((Algebra.group, name))
+        if name in worked_out and (entry is None or entry.origin == "built in"):
+            return -1 if worked_out[name] == "lower" else 1
         if name not in measures and name not in ALWAYS_REPORTED:
+            if shape.has_protocols and (metric := catalogue.find(StateMetric, name)):
+                state_metrics[name] = question.resolver.state(metric)
+                return state_metrics[name].directions[0]
             measures[name] = measure_named(question, name, own.fields)
         # Where a scheme works out the value itself, no algebra of that name can be meant.
         used = measures[name].algebra if name in measures else scheme
@@ -86,6 +95,7 @@ def request_for(
         state=own.state,
         fields=own.fields,
         measures=measures,
+        state_metrics=state_metrics,
         objectives=tuple(objectives or ALWAYS_REPORTED),
         limits=(*limits, *_floors(question, "fidelity" in own.fields, limits)),
         chosen_by=chosen_by,
@@ -108,12 +118,14 @@ def _check_scheme(question: Question, among_others: bool) -> None:
     if count < shape.fewest_terminals:
         fewest = _COUNTS.get(shape.fewest_terminals, shape.fewest_terminals)
         raise NotApplicable(f"The scheme {name} needs {fewest} terminals or more. {instead}")
-    if question.rules.purify and not shape.has_memory and not among_others:
-        raise InputError(
-            f"{option('purify')} is for repeaters with memory, which the scheme {name} does not "
-            f"use. Add {option('scheme', 'repeater')}, or purify single links with "
-            f"{option('link_variants', 'purify:N')}."
-        )
+    for keyword, step in (("purify", "purify"), ("bypass", "span")):
+        if getattr(question.rules, keyword) and not shape.has_memory and not among_others:
+            able = (s.name for s in question.catalogue.all(ProtocolScheme) if step in s.steps)
+            links = f", or purify single links with {option('link_variants', 'purify:N')}"
+            raise InputError(
+                f"{option(keyword)} is for repeaters with memory, which the scheme {name} does not "
+                f"use. Add {option('scheme', next(able, 'NAME'))}{links * (step == 'purify')}."
+            )
 
 
 def _floors(question: Question, has_branches: bool, limits: list[NamedLimit]) -> list[NamedLimit]:

@@ -6,9 +6,10 @@ from typing import Any
 import attrs
 
 from qalgebra.errors import InputError
-from qalgebra.network.graph import Network, without_nodes
+from qalgebra.network.graph import Network, without_links, without_nodes
 from qalgebra.option_spelling import is_on_command_line, option, quoted
 from qalgebra.registry.catalogue import Catalogue
+from qalgebra.routing.link_names import avoided_links
 from qalgebra.routing.options import Rules
 from qalgebra.routing.variants import link_options_of
 from qalgebra.search.graph import LinkOptions
@@ -19,8 +20,9 @@ class Setting:
     network: Network
     terminals: Sequence[int]
     avoided: frozenset[int]
+    avoided_links: frozenset[int]
     link_options: LinkOptions
-    """Its `network` lacks the links of the nodes to avoid."""
+    """Its `network` lacks those, and the links of the nodes to avoid."""
 
     @property
     def terminal_names(self) -> tuple[Hashable, ...]:
@@ -31,8 +33,15 @@ def setting_of(
     network: Network, terminals: Sequence[int], catalogue: Catalogue, rules: Rules
 ) -> Setting:
     avoided = avoided_nodes(network, rules.avoid, terminals)
-    options = link_options_of(without_nodes(network, avoided), catalogue, rules.link_variants)
-    return Setting(network=network, terminals=terminals, avoided=avoided, link_options=options)
+    links = avoided_links(network, rules.avoid_links)
+    allowed = without_links(without_nodes(network, avoided) if avoided else network, links)
+    return Setting(
+        network=network,
+        terminals=terminals,
+        avoided=avoided,
+        avoided_links=links,
+        link_options=link_options_of(allowed, catalogue, rules.link_variants),
+    )
 
 
 def terminal_indices(network: Network, terminals: Iterable[Hashable]) -> list[int]:

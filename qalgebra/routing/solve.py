@@ -6,7 +6,7 @@ from qalgebra.plans import BelowFloat, Plan
 from qalgebra.report.progress import Progress
 from qalgebra.results import Front
 from qalgebra.routing.advice import repeater_advice
-from qalgebra.routing.infeasibility import why_no_plan
+from qalgebra.routing.infeasibility import disconnection, explained
 from qalgebra.routing.request import Request
 from qalgebra.search.budget import Effort
 from qalgebra.search.problem import paths_under
@@ -24,6 +24,10 @@ def answer(request: Request, effort: Effort, *, explain: bool = True, advise: bo
     with Progress() as progress:
         budget = effort.budget(progress)
         outcome = request.shape.find(request, effort, budget)
+    if not outcome.plans and (apart := disconnection(request)):
+        outcome = outcome._replace(stopped=None, gap=0.0, reason=apart)
+    elif not outcome.plans and not outcome.stopped and explain:
+        outcome = explained(request, effort, budget.seconds_left, outcome)
     plans, stopped, reason = outcome.plans, outcome.stopped, outcome.reason
     feasible = sorted((plan for plan in plans if plan.feasible), key=lambda p: -p.values["rate"])
     infeasible = tuple(plan for plan in plans if not plan.feasible)
@@ -39,8 +43,6 @@ def answer(request: Request, effort: Effort, *, explain: bool = True, advise: bo
         )
     elif not plans and stopped:
         reason = f"No plan was found before {stopped}. One may still exist."
-    elif not plans and explain:
-        reason = why_no_plan(request, effort, budget.seconds_left, reason)
     gap = outcome.gap if not underflowed and math.isfinite(outcome.gap or 0) else None
     return Front(
         scheme=request.scheme.name,

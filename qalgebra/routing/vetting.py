@@ -42,4 +42,5 @@ def vet(resolver: Resolver, unchecked: bool, whole_trees: bool, network: Network
         untraced = next((method for method in methods.all() if method.formula is None), None)
         if untraced:
             warn(f"{untraced.title} runs slowly, as plain Python: {untraced.why_untraced}.")
+    lawful = lawful and all(facts.is_lawful for facts in certificates.values())
     return Vetted(certificates, lawful, tuple(notes))

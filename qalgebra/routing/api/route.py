@@ -28,8 +28,10 @@ def route(
     at_least: Bounds = None,
     at_most: Bounds = None,
     avoid: Iterable[Hashable] | None = None,
+    avoid_links: Iterable[Any] | None = None,
     link_variants: str | None = None,
     purify: int = 0,
+    bypass: bool = False,
     seed: int = 0,
     unchecked: bool = False,
     epsilon: float = 0.0,
@@ -79,10 +81,14 @@ def route(
         The most of each metric named, such as ``{"hops": 4, "sum:length": 300}``.
     avoid : list, optional
         Nodes that no plan may use.
+    avoid_links : list, optional
+        Links that no plan may use: ``[3, ("A", "B")]``. A pair means all that join it.
     link_variants : str, optional
         Let the search choose how to use each link, as "purify:2" does.
     purify : int
         How many purifications a repeater protocol may nest.
+    bypass : bool
+        Let a repeater protocol pass through nodes, which then hold no qubit.
     seed : int
         The seed of sampled values.
     unchecked : bool

@@ -30,6 +30,7 @@ def score(
     at_least: Bounds = None,
     at_most: Bounds = None,
     avoid: Iterable[Hashable] | None = None,
+    avoid_links: Iterable[Any] | None = None,
     link_variants: str | None = None,
     seed: int = 0,
     unchecked: bool = False,
@@ -63,7 +64,7 @@ def score(
         ``{"protocol": ...}`` for repeaters with memory.
     scheme, state, links, objective, min_fidelity, min_path_fidelity, at_least, at_most, avoid
         As for `route`.
-    link_variants, seed, unchecked, time_limit, memory
+    link_variants, seed, unchecked, time_limit, memory, avoid_links
         As for `route`.
     hardware, nodes, default_length, drop_unmeasured, repeater_spacing
         As for `load`.

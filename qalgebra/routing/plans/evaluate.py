@@ -153,6 +153,9 @@ class _Scorer:
         visited = (node for route in self.routes for node in route.nodes)
         for node in filter(request.avoided.__contains__, visited):
             yield f"it uses {self.names[node]!r}, which is to be avoided (--avoid)"
+        for link in (link for branch in plan.branches for link in branch.links):
+            if link in request.avoided_links:
+                yield f"it uses {request.network.describe_link(link)}, which is to be avoided"
         for route in self._all_routes():
             ends = f"{self.names[route.nodes[0]]!r} and {self.names[route.nodes[-1]]!r}"
             for limit in (limit for limit in request.limits if limit.per_branch):

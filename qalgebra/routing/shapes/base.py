@@ -36,6 +36,8 @@ class Outcome(NamedTuple):
     notes: tuple[str, ...] = ()
     reason: str | None = None
     """Why there is no plan, where the shape knows better than a search for the binding limit."""
+    proof: str | None = None
+    """The scheme's own proof that there is none."""
 
 
 class Shape(ABC):

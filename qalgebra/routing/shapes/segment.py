@@ -24,6 +24,7 @@ from qalgebra.routing.plans.link_trees import branches_of, open_links, scored_li
 from qalgebra.routing.plans.link_values import link_values
 from qalgebra.routing.plans.path_values import Follower, Numbers
 from qalgebra.routing.plans.protocols import protocol_in, read_protocol, require_kinds
+from qalgebra.routing.plans.state_values import with_state_metrics
 from qalgebra.routing.request import ALWAYS_REPORTED, NotApplicable, Question, Request, has_gate
 from qalgebra.routing.shapes.base import Outcome, OwnValues, Shape
 from qalgebra.routing.shapes.path import PathShape
@@ -83,7 +84,9 @@ class SegmentShape(Shape):
         algebras, orders = _algebras(request)
         unranked = [name for name in request.measures if name not in algebras]
         objectives = [name for name in request.objectives if name in algebras]
-        objectives = list(dict.fromkeys([*objectives, *ALWAYS_REPORTED * bool(unranked)]))
+        # A lawful state metric is best somewhere on the front of rate and fidelity.
+        is_wider = bool(unranked or request.state_metrics)
+        objectives = list(dict.fromkeys([*objectives, *ALWAYS_REPORTED * is_wider]))
         limits = [(limit.name, limit.bound) for limit in request.limits if limit.name in algebras]
         problem = SegmentProblem(algebras, orders, objectives, limits)
         network, (source, target) = request.link_options.network, request.terminals
@@ -204,12 +207,8 @@ def _scored(request: Request, nesting: Nesting) -> Plan:
             name: follower.run(own[name].weight, parts_as("sig", s.parts), s).shown()
             for name, s in signatures.items()
         }
-    faults += missed_limits((limit for limit in request.limits if limit.name in own), values)
     others = {name: measure for name, measure in request.measures.items() if name not in own}
     route = scored_links(attrs.evolve(request, measures=others), protocol.links)
-    return attrs.evolve(
-        route,
-        values={**values, **route.values},
-        faults=tuple(dict.fromkeys([*faults, *route.faults])),
-        protocol=protocol.to_dict(),
-    )
+    plan = with_state_metrics(request, attrs.evolve(route, values={**values, **route.values}))
+    faults += [*missed_limits(request.limits, plan.values), *route.faults]
+    return attrs.evolve(plan, faults=tuple(dict.fromkeys(faults)), protocol=protocol.to_dict())

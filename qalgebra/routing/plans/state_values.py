@@ -1,0 +1,48 @@
+"""The state metrics of a plan whose scheme has worked out its rate and its state."""
+
+import attrs
+
+from qalgebra.algebra.state_metrics import werner_correlation, words
+from qalgebra.errors import InputError
+from qalgebra.expression.state_methods import StateMethods
+from qalgebra.plans import Plan
+from qalgebra.routing.request import ALWAYS_REPORTED, Request
+
+
+def with_state_metrics(request: Request, plan: Plan) -> Plan:
+    values, errors = dict(plan.values), dict(plan.errors)
+    for name, metric in request.state_metrics.items():
+        state = _state(request, plan, metric)
+        values[name] = metric.run(state)
+        spread = {
+            key: plan.errors.get(key if key in ALWAYS_REPORTED else f"correlation:{key}")
+            or plan.errors.get("fidelity", 0) * 4 / 3 * (key not in ALWAYS_REPORTED)
+            for key in metric.reads
+        }
+        # The samples of a plan's values are not independent, and their sum bounds any case.
+        error = sum(
+            abs(
+                metric.run(state | {key: state[key] + x})
+                - metric.run(state | {key: state[key] - x})
+            )
+            for key, x in spread.items()
+            if x
+        )
+        if error:
+            errors.setdefault(name, error / 2)
+    return attrs.evolve(plan, values=values, errors=errors)
+
+
+def _state(request: Request, plan: Plan, metric: StateMethods) -> dict[str, float]:
+    state = {name: float(plan.values[name]) for name in ALWAYS_REPORTED}
+    if len(request.terminals) == 2:
+        # Noise that depolarises fixes a pair's state by its fidelity, but no larger one's.
+        state |= dict.fromkeys(words(2), werner_correlation(state["fidelity"]))
+    state |= plan.correlations
+    for word in (word for word in metric.reads if word not in state):
+        raise InputError(
+            f"{metric.name} reads the correlation {word}, which the scheme {request.scheme.name} "
+            f"does not give, and which no fidelity fixes for {len(request.terminals)} terminals. "
+            "Give its plans `correlations`, or use another scheme or metric."
+        )
+    return state
