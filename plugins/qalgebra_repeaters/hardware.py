@@ -1,7 +1,7 @@
 """What the model reads of a network, and the values of its spans."""
 
+import functools
 import itertools
-import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -14,9 +14,6 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 PAULIS = "IXYZ"
-
-_CHANCE = qa.Range(0, 1, default=1)
-_LIFETIME = qa.Range(0, math.inf, low_open=True, default=math.inf)
 
 
 class Spans(NamedTuple):
@@ -60,47 +57,39 @@ class Hardware:
     """One array for each quantity, by link number or by node number."""
 
     def __init__(self, network: qa.Network, reader: str) -> None:
-        def of_links(name: str, allowed: qa.Range) -> Floats:
-            return network.link_values(name, allowed, reader)
-
-        def of_nodes(name: str, allowed: qa.Range) -> Floats:
-            return network.node_values(name, allowed, reader)
+        of_links = functools.partial(network.link_values, reader=reader)
+        of_nodes = functools.partial(network.node_values, reader=reader)
 
         def rate(lifetime: Floats) -> Floats:
             with np.errstate(over="ignore"):
                 return np.minimum(1 / lifetime, 1e300)
 
         self.network = network
-        self.gamma = of_links("gamma", qa.Range(0, 1))
-        self.time = of_links("time", qa.Range(0, None))
-        probability = of_links("probability", qa.Range(0, 1))
-        shares = np.array([of_links(f"{p}_share", qa.Range(0, 1, default=-0.0)) for p in "xyz"])
-        unset = np.signbit(shares)
-        shares = np.where(unset, (1 - shares.sum(0)) / np.maximum(unset.sum(0), 1), shares)
-        correlations = self.gamma + 1.5 * (1 - self.gamma) * (shares - 1 / 3)
+        self.gamma, self.time = of_links("gamma"), of_links("time")
+        shares = np.array([of_links(f"{pauli}_share") for pauli in "xyz"])
+        correlations = np.maximum(self.gamma + 1.5 * (1 - self.gamma) * (shares - 1 / 3), 0)
         self.links = Spans(
             network.ends.astype(np.int64),
-            probability,
-            np.maximum(of_links("efficiency", _CHANCE), probability),
+            of_links("probability"),
+            of_links("efficiency"),
             self.time,
-            of_links("preparation_time", qa.Range(0, None, default=0)),
-            of_links("modes", qa.Range(1, None, default=1)),
-            of_links("midpoint", qa.Range(0, 1, default=0)) > 0,
-            np.arange(len(probability)),
+            of_links("preparation_time"),
+            of_links("modes"),
+            of_links("midpoint") > 0,
+            np.arange(len(self.time)),
             self.gamma,
-            np.column_stack([np.ones_like(probability), *np.maximum(correlations, 0)]),
+            np.column_stack([np.ones_like(self.time), *correlations]),
         )
         self.attempt, self.chance = self.links.attempt, self.links.chance
-        self.decay = rate(of_nodes("coherence_time", _LIFETIME))
+        self.decay = rate(of_nodes("coherence_time"))
         """The rate at which a held qubit loses its X and Y correlations."""
-        t1 = of_nodes("relaxation_time", qa.Range(0, math.inf, default=0))
-        self.relaxation = np.where(t1 > 0, rate(np.where(t1 > 0, t1, 1)), self.decay)
+        self.relaxation = rate(of_nodes("relaxation_time"))
         """And its Z correlation."""
-        self.passing = 10 ** (-of_nodes("bypass_loss", qa.Range(0, math.inf, default=0)) / 10)
+        self.passing = 10 ** (-of_nodes("bypass_loss") / 10)
         """The share of the light that passes a node."""
-        self.swap = of_nodes("swap_probability", _CHANCE)
-        self.merge = of_nodes("merge_probability", _CHANCE)
-        self.gate = (4 * of_nodes("gate_fidelity", qa.Range(0.25, 1, default=1)) - 1) / 3
+        self.swap, self.merge = of_nodes("swap_probability"), of_nodes("merge_probability")
+        self.memories, self.site_cost = of_nodes("memories"), of_nodes("site_cost")
+        self.gate = (4 * of_nodes("gate_fidelity") - 1) / 3
         """The chance that an operation leaves its qubits unharmed."""
 
     def spans(self, rows: Sequence[Sequence[int]]) -> Spans:

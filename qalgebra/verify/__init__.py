@@ -1,1 +1,1 @@
-"""Checking the fidelities of a result by simulating its plans in Stim."""
+"""Checking the values of a result by simulating its plans in Stim."""

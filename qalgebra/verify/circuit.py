@@ -1,19 +1,15 @@
 """A plan as a Stim circuit. Only the noise of single pairs and memories is put in by hand."""
 
-import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from qalgebra.algebra.ranges import Range
 from qalgebra.network.graph import Network
+from qalgebra.verify.noise import Noise, channel
 from qalgebra.verify.wiring import Junction
 
-_FULLY_MIXING = 0.75
-_MEMORY = Range(0, math.inf, low_open=True, default=math.inf)
 
-
-def circuit_text(network: Network, junctions: Sequence[Junction]) -> str:
-    """No detector fires in just those shots that end in the target state.
+def circuit_text(network: Network, terminals: Sequence[int], junctions: Sequence[Junction]) -> str:
+    """It has a detector for each terminal. None fires in just those shots that end perfect.
 
     It is built as text, because Stim prints its probabilities to six digits only.
     """
@@ -27,7 +23,7 @@ def circuit_text(network: Network, junctions: Sequence[Junction]) -> str:
         state = circuit.merge(junction, states)
         if junction.parent is not None:
             arrived[junction.parent].append(state[::-1])
-    circuit.test(state)
+    circuit.test([circuit.delivered[node] for node in terminals])
     return "\n".join([*circuit.lines, ""])
 
 
@@ -35,9 +31,10 @@ class _Circuit:
     def __init__(self, network: Network) -> None:
         self.lines: list[str] = []
         self._names, self._qubits = network.nodes, 0
-        self._fidelity = network.link_values("fidelity", Range(0.25, 1), "verify")
-        self._time = network.link_values("time", Range(0, None), "verify")
-        self._coherence = network.node_values("coherence_time", _MEMORY, "verify")
+        self.delivered: dict[int, int] = {}
+        """The qubit that each terminal keeps."""
+        self._noise = Noise(network)
+        self._time = network.link_values("time", reader="verify")
 
     def _add(self, *words: object) -> None:
         self.lines.append(" ".join(map(str, words)))
@@ -58,7 +55,8 @@ class _Circuit:
         for pair, ends in zip(pairs, pairwise(nodes), strict=True):
             for qubit, node in zip(pair, ends, strict=True):
                 # The model charges each node for two qubits, and an end holds only one.
-                self._wait(qubit, node, round_trip * (2 if qubit in (near, far) else 1))
+                seconds = round_trip * (2 if qubit in (near, far) else 1)
+                self._harm(qubit, self._noise.of_memory(node, seconds))
         for node, ((_, left), (right, onward)) in zip(nodes[1:], pairwise(pairs), strict=False):
             self._add("# swap at", self._name(node))
             self._fuse(left, right, [onward])
@@ -73,6 +71,7 @@ class _Circuit:
             self._fuse(kept, qubit, elsewhere)
             others += elsewhere
         if junction.is_terminal:
+            self.delivered[junction.nodes[-1]] = kept
             return [kept, *others]
         self._add("#", name, "leaves the state")
         self._release(kept, others[0])
@@ -92,16 +91,12 @@ class _Circuit:
         self._qubits += 2
         self._add("H", left)
         self._add("CX", left, right)
-        self._depolarise(right, 1 - self._fidelity.item(link))
+        self._harm(right, self._noise.of_link(link))
         return left, right
 
-    def _wait(self, qubit: int, node: int, seconds: float) -> None:
-        if (coherence := self._coherence.item(node)) < math.inf:
-            self._depolarise(qubit, -_FULLY_MIXING * math.expm1(-seconds / coherence))
-
-    def _depolarise(self, qubit: int, chance: float) -> None:
-        if chance > 0:
-            self._add(f"DEPOLARIZE1({chance!r})", qubit)
+    def _harm(self, qubit: int, errors: list[float]) -> None:
+        if any(errors):
+            self._add(channel(errors), qubit)
 
     def _fuse(self, kept: int, spent: int, entangled: Sequence[int]) -> None:
         """Measure the parity of two qubits, and flip those entangled with one if it is odd."""

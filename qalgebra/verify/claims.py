@@ -5,44 +5,40 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from qalgebra.algebra.components import Scheme
+from qalgebra.algebra.interfaces import Algebra
+from qalgebra.algebra.protocols import ProtocolScheme
+from qalgebra.algebra.state_metrics import StateMetric, is_word
 from qalgebra.errors import InputError, LimitError
 from qalgebra.files import naming, read_bytes
 from qalgebra.network.attributes.hardware import check_version
 from qalgebra.network.columns import number_in
 from qalgebra.network.io import limits
+from qalgebra.option_spelling import option
 from qalgebra.plans import SAME_POINT, BelowFloat, Branch, Plan
+from qalgebra.registry.catalogue import Catalogue
 from qalgebra.results import RESULT_FORMAT
 from qalgebra.results.stored import GIVE_A_RESULT as _CURE
 from qalgebra.results.stored import parse_result
-from qalgebra.verify.timed.protocol import Asap, Step, read_protocol
+from qalgebra.steps import parse, walk
 from qalgebra.wording import brief
 
 MOST_BYTES = 256 << 20
-MOST_LINKS = 10_000
+MOST_LINKS, MOST_STEPS = 10_000, 2_000
 """In one plan."""
 
-# The circuit is these schemes' physics. Any other would disagree with it and yet be right.
-SCHEMES = ("path", "star", "tree", "shortest-star", "capacity-star")
-TIMED_SCHEMES = ("repeater", "asap")
 STATES = ("bell", "ghz")
-
-
-class TimedPlan(NamedTuple):
-    protocol: Step | Asap
-    rate: float
-    fidelity: float
-    errors: Mapping[str, float]
-    shown_links: frozenset[int]
-    """Those of its branches, which are what tables and maps show."""
+WAITS = {"median-wait": 0.5, "95th-percentile-wait": 0.95}
+"""The share of the states that come within each."""
 
 
 class Claims(NamedTuple):
     terminals: list[Any]
     exclusive: bool
-    plans: list[Plan | TimedPlan]
+    plans: list[Plan]
 
 
-def read_claims(path: str | os.PathLike[str]) -> Claims:
+def read_claims(path: str | os.PathLike[str], catalogue: Catalogue) -> Claims:
     content = read_bytes(path, MOST_BYTES)
     with naming(path):
         result = parse_result(content)
@@ -50,17 +46,17 @@ def read_claims(path: str | os.PathLike[str]) -> Claims:
         limits.check_nesting(result)
         solutions = _list(result, "solutions", "the file")
         check_version(_field(result, "format", "the file"), RESULT_FORMAT, "result")
-        _check_physics(result)
+        scheme = modelled_scheme(result, catalogue)
         terminals, links = _list(result, "terminals", "the file"), result.get("links")
         if links not in ("shared", "exclusive"):
             raise InputError(f'"links" is {brief(links)}, not "shared" or "exclusive". {_CURE}')
         if not solutions:
             raise InputError("The result has no plan to verify. Route again, with lower floors.")
-        plans: list[Plan | TimedPlan] = [
-            _timed_plan(plan, protocols.get(number), f"plan {number}")
-            if result["scheme"] in TIMED_SCHEMES
-            else _plan(plan, f"plan {number}")
-            for number, plan in enumerate(solutions, 1)
+        for number, protocol in protocols.items():
+            solutions[number - 1]["protocol"] = protocol
+        plans = [
+            read_plan(record, f"plan {number}", scheme, len(terminals), catalogue)
+            for number, record in enumerate(solutions, 1)
         ]
         return Claims(terminals, links == "exclusive", plans)
 
@@ -72,8 +68,10 @@ def _take_protocols(result: Any) -> dict[int, Any]:
     return {n: plan.pop("protocol", None) for n, plan in numbered if isinstance(plan, dict)}
 
 
-def _check_physics(result: Mapping[str, Any]) -> None:
-    for key, known in (("scheme", SCHEMES + TIMED_SCHEMES), ("state", STATES)):
+def modelled_scheme(result: Mapping[str, Any], catalogue: Catalogue) -> Scheme:
+    """Other physics would disagree with the simulation, and yet be right."""
+    schemes = {scheme.name: scheme for scheme in catalogue.all(Scheme) if scheme.verifiable}
+    for key, known in (("scheme", tuple(schemes)), ("state", STATES)):
         if (name := _field(result, key, "the file")) not in known:
             raise InputError(
                 f"verify cannot model the {key} {brief(name)}, so it cannot judge this result. "
@@ -81,12 +79,13 @@ def _check_physics(result: Mapping[str, Any]) -> None:
             )
     if result.get("link_variants"):
         raise _no_variants()
+    return schemes[result["scheme"]]
 
 
 def _no_variants() -> InputError:
     return InputError(
         "verify cannot model link variants, so it cannot judge this result. Give one that was "
-        "routed without --link-variants."
+        f"routed without {option('link_variants')}."
     )
 
 
@@ -110,31 +109,85 @@ def _whole(value: Any, what: str) -> int:
     return int(number)
 
 
-def _value(record: Any, group: str, name: str, where: str) -> float:
-    given = _field(_field(record, group, where), name, f"the {group} of {where}")
+def _group(record: Any, key: str, where: str) -> Mapping[str, Any]:
+    if not isinstance(group := record.get(key) or {}, Mapping):
+        raise InputError(f'"{key}" in {where} is {brief(group)}, not numbers by name. {_CURE}')
+    return group
+
+
+def _number(given: Any, what: str, least: float = 0, most: float = math.inf) -> float:
     value = BelowFloat() if given == repr(BelowFloat()) else number_in(given)
-    most, words = (1 + SAME_POINT, "from 0 to 1") if name == "fidelity" else (math.inf, "from 0 up")
-    if isinstance(given, bool) or not 0 <= value <= most:
-        what = name if group == "values" else f"standard error of the {name}"
-        raise InputError(f"The {what} of {where} is {brief(given)}, not a number {words}. {_CURE}")
+    if isinstance(given, bool) or not least <= value <= most * (1 + SAME_POINT):
+        span = f" from {least} to {most}" if most < math.inf else " from 0 up" * (least == 0)
+        raise InputError(f"The {what} is {brief(given)}, not a number{span}. {_CURE}")
     return value
 
 
-def _timed_plan(record: Any, protocol: Any, where: str) -> TimedPlan:
-    names = ("rate", "fidelity")
-    rate, fidelity = (_value(record, "values", name, where) for name in names)
-    if protocol is None:
+def read_plan(
+    record: Any, where: str, scheme: Scheme, terminals: int, catalogue: Catalogue
+) -> Plan:
+    """Of its figures, only those that can be checked. Its `values` are the rate, the fidelity and
+    state metrics; its `details` are the waits and the number of repeaters."""
+    is_timed, given = isinstance(scheme, ProtocolScheme), _field(record, "values", where)
+
+    def value(name: str, least: float = 0, most: float = math.inf) -> float:
+        return _number(
+            _field(given, name, f"the values of {where}"), f"{name} of {where}", least, most
+        )
+
+    def numbers(key: str, least: float = 0, most: float = math.inf) -> dict[str, float]:
+        group = _group(record, key, where).items()
+        return {n: _number(x, f'{n} in the "{key}" of {where}', least, most) for n, x in group}
+
+    values = {"fidelity": value("fidelity", 0, 1)}
+    families = {metric.name for metric in catalogue.all(StateMetric)}
+    metrics = [name for name in given if name.partition(":")[0] in families]
+    values |= {name: value(name, -math.inf) for name in metrics if name not in ("rate", "fidelity")}
+    values |= {"rate": value("rate")} if is_timed or metrics else {}
+    correlations = numbers("correlations", -1, 1)
+    for word in (word for word in correlations if not is_word(word, terminals)):
+        raise InputError(f"{brief(word)} in {where} is no word of {terminals} terminals. {_CURE}")
+    return Plan(
+        None if is_timed else _field(record, "coordinator", where),
+        _branches(record, where) if "branches" in record or not is_timed else (),
+        values,
+        _details(record, where, catalogue) if is_timed else {},
+        protocol=_protocol(record, where) if is_timed else None,
+        errors=numbers("errors"),
+        memories={
+            node: _whole(count, f"The number of memories at {brief(node)} in {where}")
+            for node, count in _group(record, "memories", where).items()
+        },
+        correlations=correlations,
+    )
+
+
+def _details(record: Any, where: str, catalogue: Catalogue) -> dict[str, float]:
+    """They may be among the values too, where a user's own metric may also have such a name."""
+    own = {metric.name for metric in catalogue.all(Algebra)}
+    values = {name: value for name, value in record["values"].items() if name not in own}
+    details = _group(record, "details", where)
+    found = {}
+    for name in (name for name in (*WAITS, "repeaters") if name in details or name in values):
+        found[name] = _number(values.get(name, details.get(name)), f"{name} of {where}")
+        if name in details and number_in(details[name]) != found[name]:
+            raise InputError(f"There are two different values of {name} in {where}. {_CURE}")
+    return found
+
+
+def _protocol(record: Any, where: str) -> Any:
+    if (protocol := record.get("protocol")) is None:
         raise InputError(f'There is no "protocol" in {where}. {_CURE}')
-    errors = {name: _value(record, "errors", name, where) for name in names if record.get("errors")}
-    branches = _branches(record, where) if "branches" in record else []
-    shown = frozenset(link for branch in branches for link in branch.links)
-    return TimedPlan(read_protocol(protocol, where), rate, fidelity, errors, shown)
-
-
-def _plan(record: Any, where: str) -> Plan:
-    values = {"fidelity": _value(record, "values", "fidelity", where)}
-    branches = _branches(record, where)
-    return Plan(_field(record, "coordinator", where), tuple(branches), values)
+    try:
+        steps = parse(protocol)
+    except InputError as error:
+        raise InputError(f"In {where}: {error}") from None
+    if sum(1 for _ in walk(steps)) > MOST_STEPS or len(steps.links) > MOST_LINKS:
+        raise LimitError(
+            f"The protocol of {where} has over {MOST_STEPS:,} steps or {MOST_LINKS:,} links, the "
+            f"limit. {_CURE}"
+        )
+    return protocol
 
 
 def _branches(record: Any, where: str) -> list[Branch]:

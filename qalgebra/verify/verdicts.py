@@ -1,21 +1,20 @@
 """What a verification found, as JSON and as a table."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
 from qalgebra.plans import SAME_POINT, jsonable
+from qalgebra.report.plan_text import header
 from qalgebra.report.tables import figure, printable, table_lines
-from qalgebra.wording import counted
+from qalgebra.wording import counted, listed
 
 FORMAT = 1
 FALSE_ALARM = 1e-6
 """The most that the chance can be of any disagreement in a correct result."""
-SCOPE = "Only each plan's fidelity is checked: not its rate, nor that the front is the best."
-TIMED_SCOPE = (
-    "Each plan's rate and fidelity are checked: not its other figures, nor that the front is the "
-    "best."
-)
+MOST_ROWS = 16
+"""For one plan. Beyond that, the correlations that agree are not shown."""
 
 
 @attrs.frozen
@@ -31,24 +30,21 @@ class Check:
         if self.interval is None:
             return False
         low, high = self.interval
-        return low * (1 - SAME_POINT) <= self.predicted <= high * (1 + SAME_POINT)
+        return low - abs(low) * SAME_POINT <= self.predicted <= high + abs(high) * SAME_POINT
 
 
 @attrs.frozen
 class Verdict:
     plan: int
-    fidelity: Check
-    rate: Check | None = None
-    """Only a plan with a protocol has its rate checked."""
+    checks: Mapping[str, Check]
+    """By the value's name. Only a plan with a protocol has its rate checked."""
     shots: int = 0
     fault: str | None = None
     """Why the plan cannot be carried out."""
     unchecked: str | None = None
     """Why the simulation can say neither yes nor no."""
 
-    @property
-    def checks(self) -> dict[str, Check]:
-        return {**({"rate": self.rate} if self.rate else {}), "fidelity": self.fidelity}
+    states_memories: bool = False
 
     @property
     def agrees(self) -> bool:
@@ -59,9 +55,11 @@ class Verdict:
         return not self.agrees and not self.unchecked
 
     def to_dict(self) -> dict[str, Any]:
-        fields = {"plan": self.plan, **attrs.asdict(self.fidelity), "fault": self.fault}
-        if self.rate:
-            fields |= {"rate": attrs.asdict(self.rate), "unchecked": self.unchecked}
+        others = {name: attrs.asdict(check) for name, check in self.checks.items()}
+        fields = {"plan": self.plan, **others.pop("fidelity"), "fault": self.fault}
+        if "rate" in others:
+            fields |= {"rate": others.pop("rate"), "unchecked": self.unchecked}
+        fields |= {"others": others} if others else {}
         return dict(jsonable({**fields, "shots": self.shots, "agrees": self.agrees}))
 
 
@@ -81,7 +79,17 @@ class Verification:
 
     @property
     def _is_timed(self) -> bool:
-        return self.verdicts[0].rate is not None
+        return any("rate" in verdict.checks for verdict in self.verdicts)
+
+    @property
+    def _scope(self) -> str:
+        names = [name.partition(":")[0] for verdict in self.verdicts for name in verdict.checks]
+        names += ["memories" for verdict in self.verdicts if verdict.states_memories]
+        kinds = [name + "s" * (name == "correlation") for name in dict.fromkeys(names)]
+        checked = f"Each plan's {', '.join(kinds[:-1])} and {kinds[-1]} are"
+        checked = checked if kinds[1:] else "Only each plan's fidelity is"
+        rest = "other figures" if self._is_timed else "rate"
+        return f"{checked} checked: not its {rest}, nor that the front is the best."
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -91,16 +99,16 @@ class Verification:
             "seed": self.seed,
             "confidence": 1 - FALSE_ALARM,
             "plans": [verdict.to_dict() for verdict in self.verdicts],
-            "notes": [TIMED_SCOPE if self._is_timed else SCOPE],
+            "notes": [self._scope],
         }
 
     def __str__(self) -> str:
-        headers = ["#", "predicted", "measured", "interval", "verdict"]
-        if self._is_timed:
-            headers.insert(1, "value")
-        table = table_lines(headers, map(_row, self.verdicts))
-        scope = TIMED_SCOPE if self._is_timed else SCOPE
-        return "\n".join([*table, "", self._conclusion(), *self._method(), scope])
+        headers = ["#", "value", "predicted", "measured", "interval", "verdict"]
+        rows = [headers, *map(_row, self.verdicts)]
+        if all(len(verdict.checks) == 1 for verdict in self.verdicts):
+            rows = [[number, *rest] for number, _, *rest in rows]
+        table = table_lines(rows[0], rows[1:])
+        return "\n".join([*table, "", self._conclusion(), *self._method(), self._scope])
 
     def _conclusion(self) -> str:
         plans = counted(len(self.verdicts), "plan")
@@ -128,7 +136,7 @@ class Verification:
 
 
 def _cells(name: str, check: Check) -> list[str]:
-    shown = figure if name == "rate" else "{:.6f}".format
+    shown = "{:.6f}".format if name.partition(":")[0] in ("fidelity", "correlation") else figure
     if check.interval is None:
         return [shown(check.predicted), "-", "-"]
     return [shown(check.predicted), shown(check.measured), " to ".join(map(shown, check.interval))]
@@ -136,11 +144,16 @@ def _cells(name: str, check: Check) -> list[str]:
 
 def _row(verdict: Verdict) -> list[str]:
     checks = verdict.checks
-    lines = [_cells(name, check) for name, check in checks.items()]
+    wrong = [name for name, check in checks.items() if check.interval and not check.agrees]
+    shown = [
+        name
+        for name in checks
+        if len(checks) <= MOST_ROWS or name in wrong or not name.startswith("correlation:")
+    ]
+    lines = [[header(name), *_cells(name, checks[name])] for name in shown]
     word = "agrees" if verdict.agrees else "DISAGREES"
     if why := verdict.unchecked or verdict.fault:
         word = f"{'NOT CHECKED' if verdict.unchecked else word}: {printable(why)}"
-    elif verdict.rate and not verdict.agrees:
-        word += f" on the {' and the '.join(n for n, c in checks.items() if not c.agrees)}"
-    values = ["rate (1/s)\nfidelity"] if verdict.rate else []
-    return [str(verdict.plan), *values, *map("\n".join, zip(*lines, strict=True)), word]
+    elif wrong and len(checks) > 1:
+        word += f" on {printable(listed([f'the {name}' for name in wrong]))}"
+    return [str(verdict.plan), *map("\n".join, zip(*lines, strict=True)), word]

@@ -1,5 +1,6 @@
 """A claimed plan, held against the network."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -52,6 +53,29 @@ def junctions_of(
         link = network.describe_link(plan.shared_links[0])
         raise Misfit(f"its branches share {link}, though links are exclusive")
     return junctions
+
+
+def check_memories(
+    network: Network, terminals: Sequence[int], plan: Plan, held: Counter[int]
+) -> None:
+    """`held` is the most qubits that each node holds at once, when the plan is carried out."""
+    has = network.node_values("memories")
+    for node in (node for node, count in held.items() if count > has[node]):
+        raise Misfit(
+            f"it needs {held[node]} memories at {_name(network, node)}, which has {has[node]:g}"
+        )
+    # JSON has made text of the names, so that two nodes may have one.
+    needed = {(str(network.nodes[node]), count) for node, count in held.items()}
+    if plan.memories and set(plan.memories) != {name for name, _ in needed}:
+        raise Misfit("the nodes at which it states memories are not those that hold a qubit")
+    for name, stated in plan.memories.items():
+        if (name, stated) not in needed:
+            raise Misfit(
+                f"it states {stated} memories at {name!r}, but needs {dict(needed)[str(name)]}"
+            )
+    repeaters = len(held.keys() - terminals)
+    if (stated_repeaters := plan.details.get("repeaters", repeaters)) != repeaters:
+        raise Misfit(f"it states {stated_repeaters:g} repeaters, but has {repeaters}")
 
 
 def _name(network: Network, node: int) -> str:

@@ -54,7 +54,7 @@ def test_the_stored_cases_agree(scheme, tmp_path):
         assert found.agrees, case
         deviations += [
             (v.measured - v.predicted) / math.sqrt(v.predicted * (1 - v.predicted) / found.shots)
-            for v in (verdict.fidelity for verdict in found.verdicts)
+            for v in (verdict.checks["fidelity"] for verdict in found.verdicts)
             if v.predicted < 1
         ]
     # Together they would show a bias too small for any one plan.

@@ -43,7 +43,9 @@ def verify(
     loaded = load(network, **loading, plugin=plugin)
     source = context.get_parameter_source("shots")
     asked = None if source and source.name == "DEFAULT" else shots
-    found = verify(loaded, result, shots=asked, seed=seed, plan=plan, circuit=circuit)
+    found = verify(
+        loaded, result, shots=asked, seed=seed, plan=plan, circuit=circuit, plugin=plugin
+    )
     if as_json:
         options.print_json(found.to_dict())
     else:

@@ -6,17 +6,17 @@ of the steps' retries, not with their product. The states of a batch are then no
 the uncertainty must come from the scatter between whole batches.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qalgebra.errors import InputError
+from qalgebra import steps
 from qalgebra.network.columns import Flags, Floats
-from qalgebra.verify.timed.protocol import SAME_TIME, Join, Link, Purify, Step, Tree, links_of
 from qalgebra.verify.timed.qubits import Qubit, Qubits
 from qalgebra.verify.timed.runs import Batch, TooSlow
-from qalgebra.verify.wiring import Misfit
+from qalgebra.verify.timed.tree import SAME_TIME, Tree
 
 FEWEST_SHOTS = 1024
 """In a batch."""
@@ -31,6 +31,7 @@ class Part(NamedTuple):
     qubits: dict[int, Qubit]
     delay: float
     """The last delay: it is in `times`, but the qubits have yet to decay for it."""
+    memories: Counter[int]
 
 
 class Rounds(NamedTuple):
@@ -45,37 +46,33 @@ class Ordered:
         self._tree, self._qubits, self._random = tree, qubits, random
         self._shots, self._work = qubits.shots, 0.0
 
-    def run(self, protocol: Step) -> Batch:
+    def run(self, protocol: steps.Part) -> Batch:
         self._work = 0.0
         whole = self._make(protocol)
         state = self._held(whole, np.arange(self._shots), 0.0)
-        successes = self._qubits.count_ghz(list(state.values()))
-        return Batch(float(whole.times.mean()), successes, self._work)
+        readings = self._qubits.undo_ghz([state[node] for node in self._tree.terminals])
+        return Batch(whole.times, readings, whole.memories, self._work)
 
-    def _make(self, step: Step) -> Part:
+    def _make(self, step: steps.Part) -> Part:
         self._work += _WORK_OF_A_STATE * self._shots
-        if isinstance(step, Link):
-            return self._link(step.link)
-        if isinstance(step, Join):
-            return self._join(step, self._make(step.parts[0]), self._make(step.parts[1]))
-        if sorted(links_of(step.parts[0])) != sorted(links_of(step.parts[1])):
-            raise Misfit("it purifies two pairs that are made over different links")
-        return self._purify(step, self._make(step.parts[0]), self._make(step.parts[1]))
+        if isinstance(step, steps.Span):
+            return self._link(min(step.links))
+        parts = self._make(step.first), self._make(step.second)
+        return (
+            self._join(step, *parts) if isinstance(step, steps.Join) else self._purify(step, *parts)
+        )
 
     def _link(self, link: int) -> Part:
         tree = self._tree
         failures = np.floor(self._random.standard_exponential(self._shots) / tree.hazard[link])
-        pair = dict(zip(tree.ends[link], self._qubits.pair(tree.fidelity[link]), strict=True))
-        return Part(frozenset([link]), (failures + 1) * tree.attempt[link], pair, 0.0)
+        pair = dict(zip(tree.ends[link], self._qubits.pair(tree.errors[link]), strict=True))
+        return Part(
+            frozenset([link]), (failures + 1) * tree.attempt[link], pair, 0.0, Counter(list(pair))
+        )
 
-    def _join(self, step: Join, left: Part, right: Part) -> Part:
+    def _join(self, step: steps.Join, left: Part, right: Part) -> Part:
         tree, links = self._tree, left.links | right.links
-        try:
-            node = tree.network.index_of(step.node)
-        except InputError as error:
-            raise Misfit(str(error)) from None
-        if tree.nodes_of(left.links) & tree.nodes_of(right.links) != {node}:
-            raise Misfit(f"the two parts that it joins at {tree.name(node)} do not meet there")
+        node = tree.network.index_of(step.node)
         delay = max(tree.distances(node, links).values())
 
         def rounds() -> Iterator[Rounds]:
@@ -101,12 +98,10 @@ class Ordered:
         if not tree.holds_qubit(node, links):
             flipped = self._qubits.release(state.pop(node))
             next(iter(state.values()))[1] ^= flipped
-        return Part(links, times, state, delay)
+        return Part(links, times, state, delay, left.memories + right.memories)
 
-    def _purify(self, step: Purify, first: Part, second: Part) -> Part:
+    def _purify(self, step: steps.Purify, first: Part, second: Part) -> Part:
         tree, ends = self._tree, list(first.qubits)
-        if len(ends) != 2:
-            raise Misfit(f"it purifies a state of {len(ends)} qubits, not a pair")
         delay = tree.distances(ends[0], first.links)[ends[1]]
         what = f"the purification between {tree.name(ends[0])} and {tree.name(ends[1])}"
 
@@ -124,14 +119,15 @@ class Ordered:
                 kept = self._held(first, firsts, second.times[seconds])
                 spent = self._held(second, seconds, 0.0)
                 pair, passed = self._qubits.purify(
-                    [kept[end] for end in ends],
-                    [spent[end] for end in ends],
+                    [[state[end] for end in ends] for state in (kept, spent)],
                     [tree.gate_fidelity[end] for end in ends],
+                    step.check,
                 )
                 yield Rounds(times, passed, (pair.compress(passed, axis=-1),))
 
         times, (pair,) = self._until_won(tests(), what)
-        return Part(first.links, times, dict(zip(ends, pair, strict=True)), delay)
+        memories = first.memories | (Counter(ends) + second.memories)
+        return Part(first.links, times, dict(zip(ends, pair, strict=True)), delay, memories)
 
     def _pairings(self, part: Part) -> Iterator[tuple[int, Floats]]:
         """The part's times, rotated at random again and again: place i holds state i - shift."""
@@ -162,5 +158,6 @@ class Ordered:
         """Copies of the chosen states, after each has waited."""
         state = {node: qubit.take(chosen, axis=1) for node, qubit in part.qubits.items()}
         for node, qubit in state.items():
-            self._qubits.hold(qubit, waits + part.delay, self._tree.coherence[node])
+            if self._tree.noise.fades(node):
+                self._qubits.harm(qubit, self._tree.noise.of_memory(node, waits + part.delay))
         return state

@@ -11,10 +11,14 @@ from typing import Any
 import numpy as np
 import stim
 
-from qalgebra.network.columns import Flags, Floats
+from qalgebra.network.columns import Flags
+from qalgebra.verify.noise import channel
 
 Qubit = Flags
 """Two rows, X and Z, with a column for each shot."""
+
+_INTO_Z = {"x": "H {} {}", "y": "SQRT_X {}\nSQRT_X_DAG {}"}
+"""Turns a pair's XX or YY into its ZZ, and back."""
 
 
 @functools.lru_cache(4096)
@@ -60,17 +64,16 @@ class Qubits:
     def _unpacked(self, bits: Any) -> Flags:
         return np.unpackbits(bits, axis=-1, count=self.shots, bitorder="little").view(np.bool_)
 
-    def pair(self, fidelity: float) -> list[Qubit]:
+    def pair(self, errors: list[float]) -> list[Qubit]:
         # The random Zs change no state, but a missed correction would turn them into errors.
-        gates = f"Z_ERROR(0.5) 0 1\nH 0\nCX 0 1\nDEPOLARIZE1({1 - fidelity!r}) 1"
+        gates = f"Z_ERROR(0.5) 0 1\nH 0\nCX 0 1\n{channel(errors)} 1"
         return self._run(gates, [], 2)[0]
 
-    def hold(self, qubit: Qubit, seconds: Floats | float, coherence: float) -> None:
-        """Fully mixes the qubit in those shots where its memory does not last so long."""
-        if coherence < np.inf:
-            lifetimes = self._random.standard_exponential(self.shots)
-            lost = np.flatnonzero(lifetimes * coherence < seconds)
-            qubit[:, lost] ^= self._random.integers(2, size=(2, len(lost)), dtype=np.bool_)
+    def harm(self, qubit: Qubit, errors: Sequence[Any]) -> None:
+        """The chances of X, Y and Z may differ from shot to shot, which Stim's channels cannot."""
+        (x, y, z), draws = errors, self._random.random(self.shots)
+        qubit[0] ^= draws < x + y
+        qubit[1] ^= (draws >= x) & (draws < x + y + z)
 
     def fuse(self, kept: Qubit, spent: Qubit, gate_fidelity: float) -> tuple[Qubit, Flags]:
         """The qubit that stays, and the shots in which the other's partners get an X."""
@@ -83,20 +86,26 @@ class Qubits:
         return np.asarray(self._run("MX 0", [qubit], 0)[1][0])
 
     def purify(
-        self, kept: Sequence[Qubit], spent: Sequence[Qubit], gate_fidelities: Sequence[float]
+        self, pairs: Sequence[list[Qubit]], gate_fidelities: Sequence[float], check: str | None
     ) -> tuple[Flags, Flags]:
-        """BBPSSW. Returns the two qubits that stay, and the shots that pass."""
+        """The first pair's qubits afterwards, and the shots that pass. With no check, BBPSSW."""
+        kept, spent = pairs if check else map(self._twirled, pairs)
+        turn = _INTO_Z.get(check or "z", "") + "\n"
         noise = "".join(_gate_noise(f, end, end + 2) for end, f in enumerate(gate_fidelities))
-        pair, (here, there) = self._run(f"{noise}CX 0 2 1 3\nM 2 3", [*kept, *spent], 2)
-        # The protocol ends in a random rotation of both halves, which makes a Werner state.
+        gates = f"{turn.format(0, 1)}{turn.format(2, 3)}{noise}CX 0 2 1 3\nM 2 3\n"
+        pair, (here, there) = self._run(gates + turn.format(0, 1), [*kept, *spent], 2)
+        return np.array(pair if check else self._twirled(pair)), here == there
+
+    def _twirled(self, pair: list[Qubit]) -> list[Qubit]:
+        """A random rotation of both halves, which makes a Werner state."""
         turns, twirled = self._random.integers(3, size=self.shots), np.array(pair)
         for turn in (1, 2):
             pair, _ = self._run("C_XYZ 0 1", pair, 2)
             twirled ^= (twirled ^ np.array(pair)) & (turns == turn)
-        return twirled, here == there
+        return list(twirled)
 
-    def count_ghz(self, state: Sequence[Qubit]) -> int:
-        """Undoes the GHZ state, and counts the shots in which every qubit then reads 0."""
+    def undo_ghz(self, state: Sequence[Qubit]) -> Flags:
+        """What each qubit then reads, which is 0 for a perfect state."""
         others = range(1, len(state))
         gates = "".join(f"CX 0 {q}\n" for q in others) + f"H 0\nM 0 {' '.join(map(str, others))}"
-        return self.shots - int(self._run(gates, state, 0)[1].any(axis=0).sum())
+        return self._run(gates, state, 0)[1]

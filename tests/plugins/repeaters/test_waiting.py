@@ -7,8 +7,9 @@ import networkx as nx
 import pytest
 
 import qalgebra as qa
+from qalgebra.steps import parse
 from qalgebra.verify.timed.measure import measure
-from qalgebra.verify.timed.protocol import Tree, links_of, read_protocol
+from qalgebra.verify.timed.tree import Tree
 from qalgebra_repeaters.waiting import resolution
 from tests.plugins.repeaters.reference import swap_of_two
 from tests.plugins.repeaters.support import chain, doubling, join, link, purify, random_case
@@ -107,8 +108,8 @@ def test_random_protocols_agree_with_a_timed_simulation(seed):
     graph, terminals, protocol = random_case(random.Random(seed), most_links=5)
     network = qa.load(graph)
     plan = scored(network, protocol, terminals)
-    steps = read_protocol(protocol, "the plan")
-    tree = Tree(network, [network.index_of(t) for t in terminals], links_of(steps))
+    steps = parse(protocol)
+    tree = Tree(network, [network.index_of(t) for t in terminals], steps)
     found = measure(tree, steps, 40_000, (seed, 0), thrifty=True)
     assert (
         abs(plan.values["rate"] - found.rate.value)

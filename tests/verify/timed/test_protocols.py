@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 import qalgebra as qa
+from qalgebra.steps import parse
 from qalgebra.verify.timed.measure import measure
-from qalgebra.verify.timed.protocol import Tree, links_of, read_protocol
+from qalgebra.verify.timed.tree import Tree
 from qalgebra.verify.verifying import verify
 
 SCORES = Path(__file__).parents[2] / "data" / "repeaters" / "scores.jsonl"
@@ -64,8 +65,8 @@ def case_of(graph, terminals, protocol, rate=1.0, fidelity=1.0, **hardware):
 def deviations(cases, files, shots):
     """How many standard errors each stored value lies from the simulation."""
     for seed, case in enumerate(cases):
-        network, protocol = qa.load(files(case)[0]), read_protocol(case["protocol"], "the case")
-        tree = Tree(network, case["terminals"], links_of(protocol))
+        network, protocol = qa.load(files(case)[0]), parse(case["protocol"])
+        tree = Tree(network, case["terminals"], protocol)
         found = measure(tree, protocol, shots, (seed, 1), thrifty=False)
         claims = zip((case["rate"], case["fidelity"]), case.get("errors", (0, 0)), strict=True)
         yield [
@@ -183,20 +184,26 @@ PAIR = join(1, link(0), link(1))
 @pytest.mark.parametrize(
     ("changes", "code", "message"),
     [
-        ({"protocol": link(0)}, 1, "does not reach 2"),
-        ({"protocol": link(9)}, 1, "no usable link 9"),
-        ({"protocol": join(0, link(0), link(1))}, 1, "do not meet there"),
+        ({"protocol": link(0)}, 1, "does not reach the terminal 2"),
+        ({"protocol": link(9)}, 1, "names the link 9"),
+        ({"protocol": join(0, link(0), link(1))}, 1, "its parts meet at 1"),
         ({"protocol": join("Z", link(0), link(1))}, 1, "no node 'Z'"),
-        ({"protocol": join(1, PAIR, link(1))}, 1, "twice"),
-        ({"protocol": join(2, PAIR, link(2))}, 1, "serving no one"),
-        ({"protocol": {"asap": [0, 2]}, "terminals": [0, 1, 2, 3]}, 1, "do not form a tree"),
-        ({"protocol": purify(PAIR, link(0))}, 1, "different links"),
-        ({"protocol": purify(PAIR, PAIR), "terminals": [0, 1, 2]}, 1, "3 qubits"),
+        ({"protocol": join(1, PAIR, link(1))}, 1, "in both of its parts"),
+        ({"protocol": join(2, PAIR, link(2))}, 1, "ends at 3, which is no terminal"),
+        ({"protocol": {"asap": [0, 2]}, "terminals": [0, 1, 2, 3]}, 1, "are not connected"),
+        ({"protocol": purify(PAIR, link(0))}, 1, "over the same links"),
+        ({"protocol": purify(PAIR, PAIR), "terminals": [0, 1, 2]}, 1, "Only a part of two qubits"),
         ({"protocol": join(1, link(0), link(1), -1)}, 2, "cut-off -1"),
-        ({"protocol": join(1, link(0), link(0.5))}, 2, "not a whole number"),
-        ({"protocol": PAIR | {"cut-off": 3}}, 2, "no link, nor a join"),
-        ({"protocol": {"asap": []}}, 2, "list of links"),
-        ({"protocol": reduce(lambda p, _: purify(p, PAIR), range(300), PAIR)}, 2, "250 levels"),
+        ({"protocol": join(1, link(0), link(0.5))}, 2, "names the link 0.5"),
+        ({"protocol": PAIR | {"cut-off": 3}}, 2, "unknown key 'cut-off'"),
+        ({"protocol": {"asap": []}}, 2, "list of link numbers"),
+        ({"protocol": reduce(lambda p, _: purify(p, PAIR), range(300), PAIR)}, 2, "100 steps deep"),
+        (
+            {"protocol": {"span": [0, 1]}, "terminals": [0, 1, 2]},
+            1,
+            "passes 1, which is a terminal",
+        ),
+        ({"protocol": {"span": [0, 2, 1]}, "terminals": [0, 3]}, 1, "do not follow each other"),
         ({"rate": -1}, 2, "rate of plan 1"),
     ],
 )
@@ -219,6 +226,66 @@ def test_the_branches_must_be_those_of_the_protocol(cli, files):
     assert "use different links" in cli("verify", *files(SAMPLED, result)).out
 
 
+@pytest.fixture(scope="module")
+def dephased():
+    """A case with a span and three terminals, and the result that states all its figures."""
+    graph = nx.Graph([(0, 1), (1, 2), (2, 3), (2, 4)])
+    for values in graph.nodes.values():
+        values.update(coherence_time=150, relaxation_time=900, bypass_loss=1)
+    protocol = join(2, join(2, link(2), link(3), 6), {"span": [0, 1]})
+    case = case_of(graph, [3, 0, 4], protocol, probability=0.4, efficiency=0.8, z_share=0.9)
+    for edge in case["network"]["edges"]:
+        edge["fidelity"] = 0.98
+    plan = qa.score(case["network"], case["terminals"], {"protocol": protocol}).to_dict()
+    loss = -sum(
+        p * math.log2(p) for p in [(1 + s * plan["correlations"]["XXX"]) / 2 for s in (1, -1)]
+    )
+    zz = min(plan["correlations"]["ZZI"], plan["correlations"]["ZIZ"])
+    loss -= sum(p * math.log2(p) for p in [(1 + s * zz) / 2 for s in (1, -1)])
+    plan["values"]["key-rate"] = plan["values"]["rate"] * (1 - loss)
+    return case, result_of(case) | {"solutions": [plan]}
+
+
+@pytest.mark.parametrize(
+    ("group", "name", "factor", "said"),
+    [
+        ("values", "rate", 1, "key-rate and memories are checked"),
+        ("values", "key-rate", 1.3, "DISAGREES on the key-rate\n"),
+        ("correlations", "ZIZ", 0.98, "DISAGREES on the correlation:ZIZ\n"),
+        ("correlations", "YXY", 1.03, "DISAGREES on the correlation:YXY\n"),
+        ("details", "median-wait", 1.25, "DISAGREES on the median-wait\n"),
+        ("details", "95th-percentile-wait", 0.85, "DISAGREES on the 95th-percentile-wait\n"),
+        ("details", "repeaters", 2, "states 2 repeaters, but has 1"),
+        ("memories", "2", 2, "states 6 memories at '2', but needs 3"),
+    ],
+)
+def test_each_figure_that_a_plan_states_is_checked(group, name, factor, said, dephased, cli, files):
+    case, result = copy.deepcopy(dephased)
+    result["solutions"][0][group][name] *= factor
+    outcome = cli("verify", *files(case, result), "--shots", 150_000)
+    assert outcome.code == (factor != 1) and said in outcome.out
+
+
+def test_a_plan_must_fit_the_memories_of_the_network(dephased, cli, files):
+    case, result = copy.deepcopy(dephased)
+    case["network"]["nodes"][2]["memories"] = 2
+    outcome = cli("verify", *files(case, result), "--shots", 1)
+    assert outcome.code == 1 and "needs 3 memories at 2, which has 2" in outcome.out
+
+
+def test_a_plugins_scheme_is_judged_only_if_it_says_that_it_may_be(files):
+    class Mine(qa.ProtocolScheme):
+        name = "mine"
+
+    class Checked(Mine):
+        verifiable = True
+
+    network, result = files(SAMPLED, result_of(SAMPLED) | {"scheme": "mine"})
+    assert verify(qa.load(network), result, shots=20_000, seed=0, plugin=Checked).agrees
+    with pytest.raises(qa.InputError, match="cannot model the scheme 'mine'"):
+        verify(qa.load(network), result, shots=1, seed=0, plugin=Mine)
+
+
 def test_a_protocol_has_no_circuit_to_write(run, tmp_path):
     outcome = run(SAMPLED, "--circuit", tmp_path / "plan.stim")
     assert outcome.code == 2 and "Leave out --circuit" in outcome.err
@@ -231,13 +298,14 @@ def places_in(value):
             yield from places_in(value[key])
 
 
-@pytest.mark.parametrize("case", [CASES[32], SAMPLED])
-def test_no_damage_to_a_protocol_crashes(case, files, monkeypatch):
+@pytest.mark.parametrize("case", [CASES[32], SAMPLED, None])
+def test_no_damage_to_a_protocol_crashes(case, dephased, files, monkeypatch):
+    case, intact = (case, result_of(case)) if case else dephased
     monkeypatch.setattr("qalgebra.verify.timed.measure.BATCHES", 2)
     network, choose, outcomes = qa.load(files(case)[0]), random.Random(0).choice, set()
     junk = [None, True, -1, 0, 0.5, 10**400, math.nan, math.inf, "", "A", [], [[]], {}, {"a": []}]
     for _ in range(200):
-        result = copy.deepcopy(result_of(case))
+        result = copy.deepcopy(intact)
         holder, key = choose(list(places_in(result["solutions"][0])))
         holder[key] = choose(junk)
         try:
