@@ -53,6 +53,7 @@ def compare(
     nodes: Any = None,
     default_length: float | None = None,
     drop_unmeasured: bool = False,
+    detour: float | None = None,
     repeater_spacing: float | None = None,
     columns: Columns = None,
     sheet: str | None = None,
@@ -79,7 +80,7 @@ def compare(
         As for `route`.
     seed, unchecked, epsilon, time_limit, memory, workers
         As for `route`.
-    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+    hardware, nodes, default_length, drop_unmeasured, detour, repeater_spacing
         As for `load`.
     columns, sheet, undirected, pos_unit, plugin
         As for `load`.

@@ -27,6 +27,7 @@ def paths(
     nodes: Any = None,
     default_length: float | None = None,
     drop_unmeasured: bool = False,
+    detour: float | None = None,
     repeater_spacing: float | None = None,
     columns: Columns = None,
     sheet: str | None = None,
@@ -49,7 +50,7 @@ def paths(
         scheme "path" routes on: probability, time, gamma and decoherence.
     at_least, at_most, avoid, unchecked, epsilon, time_limit, memory
         As for `route`.
-    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+    hardware, nodes, default_length, drop_unmeasured, detour, repeater_spacing
         As for `load`.
     columns, sheet, undirected, pos_unit, plugin
         As for `load`.

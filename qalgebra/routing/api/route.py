@@ -42,6 +42,7 @@ def route(
     nodes: Any = None,
     default_length: float | None = None,
     drop_unmeasured: bool = False,
+    detour: float | None = None,
     repeater_spacing: float | None = None,
     columns: Columns = None,
     sheet: str | None = None,
@@ -101,7 +102,7 @@ def route(
         The search's memory budget in GB. By default half the machine's, and at most 8.
     workers : int
         Threads, across terminals. The result is the same for any number.
-    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+    hardware, nodes, default_length, drop_unmeasured, detour, repeater_spacing
         As for `load`.
     columns, sheet, undirected, pos_unit, plugin
         As for `load`.

@@ -40,6 +40,7 @@ def score(
     nodes: Any = None,
     default_length: float | None = None,
     drop_unmeasured: bool = False,
+    detour: float | None = None,
     repeater_spacing: float | None = None,
     columns: Columns = None,
     sheet: str | None = None,
@@ -66,7 +67,7 @@ def score(
         As for `route`.
     link_variants, seed, unchecked, time_limit, memory, avoid_links
         As for `route`.
-    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+    hardware, nodes, default_length, drop_unmeasured, detour, repeater_spacing
         As for `load`.
     columns, sheet, undirected, pos_unit, plugin
         As for `load`.

@@ -49,6 +49,7 @@ def threshold(
     nodes: Any = None,
     default_length: float | None = None,
     drop_unmeasured: bool = False,
+    detour: float | None = None,
     repeater_spacing: float | None = None,
     columns: Columns = None,
     sheet: str | None = None,
@@ -73,7 +74,7 @@ def threshold(
         As for `route`.
     link_variants, purify, seed, unchecked, time_limit, memory, workers
         As for `route`.
-    hardware, nodes, default_length, drop_unmeasured, repeater_spacing
+    hardware, nodes, default_length, drop_unmeasured, detour, repeater_spacing
         As for `load`.
     columns, sheet, undirected, pos_unit, plugin
         As for `load`.
