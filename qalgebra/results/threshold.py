@@ -11,9 +11,6 @@ from qalgebra.results.base import RESULT_FORMAT, Result
 from qalgebra.results.exactness import exactness
 from qalgebra.results.front import Front
 
-_UNITS = dict.fromkeys(("coherence_time", "preparation_time", "time"), " s")
-_UNITS |= {"attenuation": " dB/km", "speed": " km/s"}
-
 
 @attrs.frozen(repr=False)
 class Threshold(Result):
@@ -26,8 +23,9 @@ class Threshold(Result):
     vary : str
         The key.
     value : float or None
-        The worst value at which some plan meets the floors and limits, to 1%. Its unit is
-        that of hardware profiles: seconds, dB/km or km/s.
+        The worst value at which some plan meets the floors and limits, to 1%.
+    unit : str
+        That of the value, such as "s"; empty if it has none.
     exact : bool
         True if an exact search found no plan 1% worse, or none at the perfect value. Otherwise
         the value is only known to be enough.
@@ -52,6 +50,7 @@ class Threshold(Result):
     front: Front
     reason: str | None = None
     notes: tuple[str, ...] = ()
+    unit: str = ""
 
     def __bool__(self) -> bool:
         return self.value is not None
@@ -77,6 +76,7 @@ class Threshold(Result):
             "format": RESULT_FORMAT,
             "vary": self.vary,
             "value": jsonable(self.value),
+            "unit": self.unit,
             "exact": self.exact,
             "reason": self.reason,
             "notes": list(self.notes),
@@ -87,7 +87,7 @@ class Threshold(Result):
     def _title(self) -> str:
         if self.value is None:
             return f"No {self.vary} is {'' if self.exact else 'known to be '}enough"
-        return f"{self.vary} = {self.value:.14g}{_UNITS.get(self.vary, '')} is enough"
+        return f"{self.vary} = {self.value:.14g}{f' {self.unit}'.rstrip()} is enough"
 
     def _summary(self, most_rows: int | None = None) -> Summary:
         front = self.front

@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 
 import qalgebra as qa
+from qalgebra.network.attributes.known import declaring
 from qalgebra.routing.bisection import Span, worst_enough
 
 SURFNET, CITIES = "topohub:topozoo/Surfnet", ["Delft", "Nijmegen", "Zwolle"]
@@ -100,3 +101,65 @@ def test_a_key_that_is_unknown_or_changes_nothing_is_refused(one_link):
     one_link.edges["A", "B"]["probability"] = 0.1
     with pytest.raises(qa.InputError, match="changes nothing"):
         qa.threshold(one_link, ["A", "B"], hardware="fibre", vary="efficiency")
+
+
+@pytest.mark.parametrize(
+    ("allowed", "better", "whole", "edge"),
+    [
+        (qa.Range(-90, 30), "lower", False, -12.5),
+        (qa.Range(), "higher", False, -3e4),
+        (qa.Range(0, 1), "lower", False, 0.004),
+        (qa.Range(5, 7), "higher", False, 5.5),
+        (qa.Range(0, 64), "higher", True, 1),
+        (qa.Range(0, None), "lower", True, 12),
+    ],
+)
+@pytest.mark.parametrize("guess", [None, 6])
+def test_any_declared_range(allowed, better, whole, edge, guess):
+    sign = 1 if better == "higher" else -1
+    with declaring([qa.Attribute("own", "link", allowed, better=better, whole=whole)]):
+        found = worst_enough(Span.of("own"), guess, lambda x: sign * x >= sign * edge)
+    assert 0 <= sign * (found - edge) <= (0 if whole else 0.01 * abs(edge))
+
+
+@pytest.mark.parametrize(
+    "is_found",
+    [
+        lambda x: 0.2 <= x < 50,
+        lambda x: 3 <= x < 50 or 0.2 <= x < 2.5,
+        lambda x: x >= 0.2 and not 0.25 < x < 0.3,
+    ],
+)
+@pytest.mark.parametrize("guess", [0.1, 10])
+def test_a_search_that_misses_plans_is_asked_again(is_found, guess):
+    found = worst_enough(Span.of("coherence_time"), guess, is_found, lambda: True)
+    assert 0.2 <= found <= 0.202
+
+
+def test_a_plan_that_a_search_loses_is_carried_along(one_link):
+    class Forgetful(qa.ProtocolScheme):
+        """It finds its one plan only on the profile's own hardware."""
+
+        name = "forgetful"
+
+        def search(self, task):
+            if task.network.link_values("fidelity")[0] == 0.99:
+                yield self.score(task, {"link": 0})
+
+        def score(self, task, protocol):
+            values = {"rate": 1.0, "fidelity": task.network.link_values("fidelity").item()}
+            return qa.Plan(None, [], values, protocol=protocol)
+
+    rules = {"hardware": "fibre", "scheme": "forgetful", "plugin": Forgetful, "vary": "fidelity"}
+    needed = qa.threshold(one_link, ["A", "B"], min_fidelity=0.8, **rules)
+    assert 0.8 <= needed.value == needed.plan.values["fidelity"] <= 0.808
+    none = qa.threshold(one_link, ["A", "B"], min_fidelity=0.995, **rules)
+    assert not none and not none.exact and "one may exist" in none.reason
+
+
+def test_t1_and_t2_are_varied_only_as_far_as_the_other_allows(one_link):
+    rules = {"hardware": {"base": "fibre", "coherence_time": 0.01, "relaxation_time": 0.01}}
+    best = qa.threshold(one_link, ["A", "B"], vary="coherence_time", min_fidelity=0.98, **rules)
+    assert not best and "that the other values allow, 0.02," in best.reason
+    least = qa.threshold(one_link, ["A", "B"], vary="relaxation_time", scheme="repeater", **rules)
+    assert least.value == 0.005 and least.unit == "s"

@@ -1,26 +1,33 @@
 """How good one hardware value must be."""
 
 import functools
-from collections.abc import Hashable, Iterable
+import math
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import attrs
 
+from qalgebra.algebra.protocols import ProtocolScheme
 from qalgebra.errors import InputError
+from qalgebra.network.attributes.attribute import unit_name
 from qalgebra.network.attributes.hardware import hardware_key
-from qalgebra.network.graph import filled_by_hardware, varied
+from qalgebra.network.attributes.known import BASIC, declaring
+from qalgebra.network.graph import Network, filled_by_hardware, varied
 from qalgebra.option_spelling import option
+from qalgebra.plans import Plan
 from qalgebra.results import Front
 from qalgebra.results.threshold import Threshold
-from qalgebra.routing.advice import unread_attributes
 from qalgebra.routing.api.arguments import forgiving, read_call
-from qalgebra.routing.bisection import HUGE, TINY, Span, worst_enough
+from qalgebra.routing.bisection import Span, worst_enough
 from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.request import Request
 from qalgebra.routing.resolving import request_for
 from qalgebra.routing.solve import answer
+from qalgebra.routing.variation import asked_on, attributes_read, still_feasible
+from qalgebra.search.budget import Effort
 
-MARGIN = 0.01
+_CARRIED = 6
+"""How many of the plans last found are scored again where a search finds none."""
 
 
 @forgiving
@@ -69,7 +76,7 @@ def threshold(
     terminals : list
         Two nodes or more, by id or label.
     vary : str
-        A key of hardware profiles, such as "coherence_time" or "efficiency".
+        A key of hardware profiles that has a better direction, such as "efficiency".
     scheme, state, links, objective, min_fidelity, min_path_fidelity, at_least, at_most, avoid
         As for `route`.
     link_variants, purify, seed, unchecked, time_limit, memory, workers
@@ -83,7 +90,7 @@ def threshold(
     -------
     Threshold
         With the `value`, to 1%, and the `plan` at that value. It is false, and has a `reason`,
-        if even a perfect value is not enough.
+        if no value was enough; it is `exact` only if that is proved.
 
     Examples
     --------
@@ -95,69 +102,105 @@ def threshold(
     (0.17, True)
     """
     loaded, found, rules, effort = read_call(locals())
-    key, request = Span.of(str(vary)), request_for(loaded, terminals, found, rules, effort)
-    _require_effect(request, key)
-
-    def at(value: float) -> Request:
-        return request.moved(varied(loaded, key.name, value), request.terminal_names)
-
-    @functools.cache
-    def probe(value: float) -> Front:
-        # One objective is the quickest way to learn whether there is a plan at all.
-        return answer(attrs.evolve(at(value), objectives=("fidelity",)), effort, explain=False)
-
-    profile = loaded._settings.hardware
-    guess = profile.numbers.get(key.name) if profile else None
-    value = worst_enough(key, guess, lambda value: bool(probe(value)))
-    if value is None:
-        front = answer(at(key.perfect), effort)
-        if not front:
-            return _none_enough(key, front)
-        # Only a search that is not exact can find with two objectives what it missed with one.
-        value = key.perfect
-    front = answer(at(value), effort, explain=False) or probe(value)
-    if value == key.worst:
-        notes = (f"Any {key.name} will do, down to this one. Add a limit, or raise a floor.",)
-        return Threshold(key.name, value, True, front, notes=notes)
-    worse = probe(_slightly_worse(key, value))
-    exact = worse.exact and not worse
-    doubt = f"This value is only known to be enough: {_why_unsure(key, worse)}."
-    return Threshold(key.name, value, exact, front, notes=() if exact else (doubt,))
-
-
-def _require_effect(request: Request, key: Span) -> None:
-    network, filled = request.network, hardware_key(key.name).attribute
-    if key.name in ("efficiency", "attenuation") and not network._settings.hardware:
+    with declaring(loaded._settings.attributes):
+        key, (declared, _, filled) = Span.of(str(vary)), hardware_key(str(vary))
+    request, profile = (
+        request_for(loaded, terminals, found, rules, effort),
+        loaded._settings.hardware,
+    )
+    if key.name in ("efficiency", "attenuation") and not profile:
         cure = option("hardware", "fibre")
         raise InputError(f"Varying {key.name} needs a profile for the rest. Add {cure}.")
-    # A value that is not the default of any attribute, so that an unread one shows.
-    changed = varied(network, key.name, key.perfect if key.is_whole else 0.5)
-    if filled not in filled_by_hardware(changed):
+    guess = profile and (profile.own_link | profile.own_node | profile.numbers).get(key.name)
+    whole, key = key, key.narrowed(guess, functools.partial(_is_possible, loaded, key.name))
+    trials = _Trials(request, key.name, effort)
+    _require_effect(trials, key, filled)
+    value = worst_enough(key, guess, trials.is_enough, lambda: trials.may_miss)
+    result = functools.partial(Threshold, key.name, unit=unit_name(declared))
+    if value is None:
+        front = answer(trials.request_at(key.perfect), effort)
+        if not front:
+            best = f"a perfect {key.name}"
+            if key.perfect != whole.perfect:
+                best = f"the best {key.name} that the other values allow, {key.perfect:g},"
+            verdict = "is not enough" if front.exact else "gave no plan, though one may exist"
+            return result(None, front.exact, front, f"Even {best} {verdict}. {front.reason}")
+        value = key.perfect
+    front = trials.front_at(value)
+    if value == key.worst:
+        least = "this one" if key.worst == whole.worst else "the worst that the other values allow"
+        notes = (f"Any {key.name} will do, down to {least}. Add a limit, or raise a floor.",)
+        return result(value, True, front, notes=notes)
+    if trials.is_enough(key.slightly_worse(value)):
+        doubt = f"a slightly worse {key.name} has a plan too, so better is not always better here"
+    elif trials.may_miss:
+        doubt = f"the search by {front.scheme} was not exact, so a worse {key.name} may do"
+    else:
+        return result(value, True, front)
+    return result(value, False, front, notes=(f"This value is only known to be enough: {doubt}.",))
+
+
+@attrs.define
+class _Trials:
+    """The answers at the values that were tried."""
+
+    request: Request
+    key: str
+    effort: Effort
+    may_miss: bool = False
+    """Whether some search found no plan, without showing that there is none."""
+    _fronts: dict[float, Front] = attrs.Factory(dict)
+    _latest: Sequence[Plan] = ()
+
+    def request_at(self, value: float) -> Request:
+        return asked_on(varied(self.request.network, self.key, value), self.request)
+
+    def is_enough(self, value: float) -> bool:
+        if value not in self._fronts:
+            request = self.request_at(value)
+            if not request.shape.has_memory:
+                # For an exact search, one objective is the quickest way to learn of any plan.
+                request = attrs.evolve(request, objectives=("fidelity",))
+            front = answer(request, self.effort, explain=False)
+            self.may_miss |= request.shape.has_memory or not (front or front.exact)
+            if not front and not front.exact and not request.chosen_by:
+                known = self._latest[:: math.ceil(len(self._latest) / _CARRIED) or 1]
+                plans = still_feasible(request, known, self.effort)
+                kept = tuple(sorted(plans, key=lambda plan: -plan.values["rate"]))
+                front = attrs.evolve(front, solutions=kept, reason=None) if kept else front
+            self._fronts[value], self._latest = front, front.solutions or self._latest
+        return bool(self._fronts[value])
+
+    def front_at(self, value: float) -> Front:
+        """In the user's objectives."""
+        known = self._fronts[value]
+        if known and known.objectives == self.request.objectives:
+            return known
+        return answer(self.request_at(value), self.effort, explain=False) or known
+
+
+def _is_possible(network: Network, key: str, value: float) -> bool:
+    try:
+        varied(network, key, value)
+    except InputError:
+        return False
+    return True
+
+
+def _require_effect(trials: _Trials, key: Span, filled: str) -> None:
+    request = trials.request_at(key.perfect)
+    if filled not in filled_by_hardware(request.network):
         raise InputError(
             f"Varying {key.name} changes nothing here, since the network's own {filled} wins over "
             "the hardware's. Remove that attribute from the network, or vary another key."
         )
-    if filled in unread_attributes(request.moved(changed, request.terminal_names)):
+    if filled in BASIC or filled in attributes_read(request):
+        return
+    if filled not in attributes_read(trials.request_at(key.worst)):
+        schemes = trials.request.catalogue.all(ProtocolScheme)
+        cures = [option("scheme", scheme.name) for scheme in schemes if filled in scheme.reads]
         raise InputError(
-            f"Varying {key.name} changes nothing, since the scheme {request.scheme.name} does not "
-            f"read it. Add {option('scheme', 'repeater')}, or vary another key."
+            f"Varying {key.name} changes nothing, since the scheme {trials.request.scheme.name} "
+            f"does not read it. Add {[*cures, 'a limit on a metric that does'][0]}, or vary "
+            "another key."
         )
-
-
-def _slightly_worse(key: Span, value: float) -> float:
-    if key.perfect < key.worst:
-        return max(value * (1 + MARGIN), TINY)
-    worse = min(value, HUGE) * (1 - MARGIN)
-    return max(key.worst, int(worse) if key.is_whole else worse)
-
-
-def _why_unsure(key: Span, worse: Front) -> str:
-    if worse:
-        return f"a slightly worse {key.name} has a plan too, so better is not always better here"
-    return f"the search by {worse.scheme} was not exact, so a worse {key.name} may do"
-
-
-def _none_enough(key: Span, front: Front) -> Threshold:
-    verdict = "is not enough" if front.exact else "gave no plan, in a search that is not exact"
-    reason = f"Even a perfect {key.name} {verdict}. {front.reason}"
-    return Threshold(key.name, None, front.exact, front, reason)
