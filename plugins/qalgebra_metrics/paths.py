@@ -9,6 +9,21 @@ import qalgebra as qa
 UNIT = qa.Range(0, 1)
 NON_NEGATIVE = qa.Range(0, None)
 FIDELITY = qa.Range(0.25, 1)
+LIFETIME = qa.Range(0, math.inf, low_open=True, default=math.inf)
+SHARE = qa.Range(0, 1, default=1 / 3)
+SHARES = {"X": "x_share", "Y": "y_share", "Z": "z_share"}
+
+
+def pauli_named(argument: str, metric: str) -> str:
+    if argument not in SHARES:
+        raise qa.InputError(f"The metric {metric} takes X, Y or Z, as in {metric}:Z, or nothing.")
+    return argument
+
+
+def fresh_correlation(link: qa.Values, pauli: str) -> float:
+    """λ of a link's pair: the other two Paulis' errors flip it."""
+    kept: float = 1 - 2 * (1 - link.fidelity) * (1 - link[SHARES[pauli]])
+    return max(kept, 0.0)
 
 
 class Probability(qa.PathAlgebra):
@@ -68,13 +83,32 @@ class Gamma(qa.PathAlgebra):
     def possible(self, gamma: float) -> bool:
         return gamma >= 1 / 3
 
+    def with_argument(self, argument: str) -> qa.PathAlgebra:
+        return PauliGamma(pauli_named(argument, "gamma"))
+
+
+class PauliGamma(qa.PathAlgebra):
+    """The correlation of one Pauli, before decoherence: gamma:X, gamma:Y or gamma:Z."""
+
+    better = "higher"
+    signature = range = UNIT
+
+    def __init__(self, pauli: str) -> None:
+        self.pauli, self.link = pauli, {"fidelity": FIDELITY, SHARES[pauli]: SHARE}
+
+    def start(self, node: qa.Values) -> float:
+        return 1.0
+
+    def extend(self, gamma: float, step: qa.Step) -> float:
+        return gamma * fresh_correlation(step.link, self.pauli)
+
 
 class Decoherence(qa.PathAlgebra):
     """The rate 1/σ at which the path's memories decohere, per second."""
 
     name = "decoherence"
     better = "lower"
-    node = {"coherence_time": qa.Range(0, math.inf, low_open=True, default=math.inf)}
+    node = {"coherence_time": LIFETIME}
     signature = range = NON_NEGATIVE
 
     def start(self, node: qa.Values) -> float:
@@ -83,6 +117,19 @@ class Decoherence(qa.PathAlgebra):
 
     def extend(self, rate: float, step: qa.Step) -> float:
         return rate + self.start(step.there)
+
+    def with_argument(self, argument: str) -> qa.PathAlgebra:
+        return Relaxation() if pauli_named(argument, "decoherence") == "Z" else self
+
+
+class Relaxation(Decoherence):
+    """The rate at which the Z correlation decays, by T1: decoherence:Z."""
+
+    node = {"relaxation_time": LIFETIME}
+
+    def start(self, node: qa.Values) -> float:
+        relaxation_time: float = node.relaxation_time
+        return 2 / relaxation_time
 
 
 class Hops(qa.PathAlgebra):

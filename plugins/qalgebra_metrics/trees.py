@@ -1,11 +1,12 @@
 """Metrics of stars and trees."""
 
 import math
+from typing import Any
 
 import qalgebra as qa
+from qalgebra_metrics.ghz_words import Pair, PauliGhzFidelity, ghz_correlation
 from qalgebra_metrics.paths import FIDELITY, NON_NEGATIVE, UNIT
 
-Pair = tuple[float, float]
 Triple = tuple[float, float, float]
 Moments = tuple[float, float, float, float, float, float]
 
@@ -58,6 +59,11 @@ class GhzFidelity(qa.SteinerAlgebra):
     branch = {"fidelity": FIDELITY}
     signature = (UNIT, qa.Range(0, 2), UNIT)
 
+    def errors(self, branch: qa.Values) -> Triple:
+        """The chances that the bits at a branch's ends agree and differ, and its X correlation."""
+        agree, differ = agree_and_differ(branch.fidelity)
+        return agree, differ, agree - differ
+
     def start(self, node: qa.Values) -> Triple:
         return 1.0, 2.0, 1.0
 
@@ -66,8 +72,8 @@ class GhzFidelity(qa.SteinerAlgebra):
 
     def carry(self, subtree: Triple, branch: qa.Values) -> Triple:
         z0, total, phase = subtree
-        agree, differ = agree_and_differ(branch.fidelity)
-        return agree * z0 + differ * (total - z0), total, phase * (agree - differ)
+        agree, differ, kept = self.errors(branch)
+        return agree * z0 + differ * (total - z0), total, phase * kept
 
     def merge(self, tree: Triple, carried: Triple) -> Triple:
         z0 = tree[0] * carried[0]
@@ -81,6 +87,24 @@ class GhzFidelity(qa.SteinerAlgebra):
     def invariant(self, tree: Triple, served: int) -> bool:
         z0, total, _ = tree
         return z0 <= total <= 2 * z0
+
+    def with_pauli_noise(self, noise: Any) -> qa.SteinerAlgebra:
+        return DephasedGhzFidelity() if noise.alike("Y") == "X" else PauliGhzFidelity()
+
+    def word_correlation(self, word: str) -> qa.SteinerAlgebra:
+        return ghz_correlation(word)
+
+
+class DephasedGhzFidelity(GhzFidelity):
+    """Where X and Y errors are equally likely, every X word has the same correlation."""
+
+    branch = {"XX": UNIT, "ZZ": UNIT}
+
+    def errors(self, branch: qa.Values) -> Triple:
+        return (1 + branch.ZZ) / 2, (1 - branch.ZZ) / 2, branch.XX
+
+    def word_correlation(self, word: str) -> qa.SteinerAlgebra:
+        return ghz_correlation(word)
 
 
 class WFidelity(qa.TreeAlgebra):
@@ -130,3 +154,47 @@ class WFidelity(qa.TreeAlgebra):
             and 2 * next_k <= next_squares + 4 * j + one
             and next_squares <= 2 * (squares + 2 * j + one)
         )
+
+    def with_pauli_noise(self, noise: Any) -> qa.TreeAlgebra:
+        return PauliWFidelity()
+
+
+class OfEachPair(qa.TreeAlgebra):
+    """A fidelity under Pauli noise. The signature holds each terminal's XX, YY and ZZ in turn."""
+
+    better = "higher"
+    branch = {"XX": UNIT, "YY": UNIT, "ZZ": UNIT}
+    signature = UNIT
+
+    def start(self, node: qa.Values) -> tuple[float, ...]:
+        return (1.0,) * 3 * self.terminals
+
+    def extend(self, star: tuple[float, ...], branch: qa.Values) -> tuple[float, ...]:
+        first = 3 * branch.terminal
+        x, y, z = star[first : first + 3]
+        return *star[:first], x * branch.XX, y * branch.YY, z * branch.ZZ, *star[first + 3 :]
+
+    def order(self, star: tuple[float, ...]) -> tuple[float, ...]:
+        return star
+
+
+class PauliWFidelity(OfEachPair):
+    """2⁻ⁿ Σ ⟨P⟩² Π λ. A string of k Z has ⟨P⟩ = 1 − 2k/n; one with XX or YY among Z has 2/n."""
+
+    name = WFidelity.name
+
+    def weight(self, star: tuple[float, ...]) -> float:
+        n, by_count = self.terminals, [1.0]
+        # Sums over the strings so far with no X or Y, one X, one Y, and two alike.
+        none, one_x, one_y, two = 1.0, 0.0, 0.0, 0.0
+        for x, y, z in zip(star[::3], star[1::3], star[2::3], strict=True):
+            by_count = [a + z * b for a, b in zip([*by_count, 0.0], [0.0, *by_count], strict=True)]
+            two = two * (1 + z) + one_x * x + one_y * y
+            none, one_x, one_y = (
+                none * (1 + z),
+                one_x * (1 + z) + none * x,
+                one_y * (1 + z) + none * y,
+            )
+        z_strings = sum((n - 2 * k) ** 2 * total for k, total in enumerate(by_count))
+        fidelity: float = (z_strings + 4 * two) / (n**2 * 2**n)
+        return fidelity

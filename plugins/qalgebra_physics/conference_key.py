@@ -1,6 +1,7 @@
 """The secret key that the terminals can draw from their GHZ states."""
 
 import math
+from typing import Any
 
 import qalgebra as qa
 from qalgebra_metrics import Rate
@@ -32,17 +33,31 @@ class ConferenceKeyRate(qa.TreeAlgebra):
     def allows(self, node: qa.Values) -> bool:
         return bool(node.merge_probability > 0)
 
+    def correlations(self, branch: qa.Values) -> tuple[float, float]:
+        gamma = (4 * branch.fidelity - 1) / 3
+        return gamma, gamma
+
     def extend(self, star: Star, branch: qa.Values) -> Star:
         probability, time, phase, leader, weakest = star
-        gamma = (4 * branch.fidelity - 1) / 3
+        xx, zz = self.correlations(branch)
         if branch.terminal == 0:
-            leader *= gamma
+            leader *= zz
         else:
-            weakest = min(weakest, gamma)
+            weakest = min(weakest, zz)
         probability *= branch.probability
-        return probability, max(time, branch.time), phase * gamma, leader, weakest
+        return probability, max(time, branch.time), phase * xx, leader, weakest
 
     def weight(self, star: Star) -> float:
         probability, time, phase, leader, weakest = star
         fraction = 1 - error_entropy(phase) - error_entropy(leader * weakest)
         return Rate().weight((probability, time)) * fraction if fraction > 0 else 0.0
+
+    def with_pauli_noise(self, noise: Any) -> qa.TreeAlgebra:
+        return PauliConferenceKeyRate()
+
+
+class PauliConferenceKeyRate(ConferenceKeyRate):
+    branch = {**Rate.branch, "XX": UNIT, "ZZ": UNIT}
+
+    def correlations(self, branch: qa.Values) -> tuple[float, float]:
+        return branch.XX, branch.ZZ

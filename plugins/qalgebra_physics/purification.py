@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import qalgebra as qa
-from qalgebra_metrics.paths import FIDELITY, NON_NEGATIVE, UNIT
+from qalgebra_metrics.paths import FIDELITY, NON_NEGATIVE, SHARES, UNIT
 
 MOST_ROUNDS = 10
 """That many take 1,024 pairs at once."""
@@ -30,7 +30,7 @@ class Purify(qa.LinkVariants):
         if argument not in [str(rounds) for rounds in range(MOST_ROUNDS + 1)]:
             raise qa.InputError(
                 f"purify needs the most rounds for a link, from 0 to {MOST_ROUNDS}. "
-                "Write it as in --link-variants purify:2."
+                "Write it as in purify:2."
             )
         variants: dict[str, dict[str, Any]] = {"purify:0": {}}
         fidelity, probability = link.fidelity, link.probability
@@ -43,5 +43,7 @@ class Purify(qa.LinkVariants):
                 "fidelity": np.clip(fidelity, FIDELITY.least, FIDELITY.most),
                 "probability": np.minimum(probability, 1),
                 "time": (rounds + 1) * link.time,
+                # The protocol twirls its pairs, so their errors become equally likely.
+                **dict.fromkeys(SHARES.values(), 1 / 3),
             }
         return variants

@@ -1,13 +1,24 @@
 """The sequential repeater: a pair that grows one link at a time from the first terminal."""
 
+import copy
 import math
 import sys
+from typing import Any
 
 import numpy as np
 
 import qalgebra as qa
 from qalgebra_metrics import Decoherence, Probability
-from qalgebra_metrics.paths import FIDELITY, NON_NEGATIVE, UNIT
+from qalgebra_metrics.branches import PairFidelity
+from qalgebra_metrics.paths import (
+    FIDELITY,
+    NON_NEGATIVE,
+    UNIT,
+    PauliGamma,
+    Relaxation,
+    fresh_correlation,
+    pauli_named,
+)
 
 UP_TO_INFINITY = qa.Range(0, math.inf)
 
@@ -43,15 +54,24 @@ class SequentialGamma(qa.PathAlgebra):
     link = {"gamma": UNIT, "probability": UNIT, "time": NON_NEGATIVE}
     node = Decoherence.node
     signature = range = UNIT
+    pauli = ""
+
+    def with_argument(self, argument: str) -> qa.PathAlgebra:
+        """The mean correlation of one Pauli."""
+        made = copy.copy(self)
+        made.pauli = pauli_named(argument, self.name)
+        made.link = {**PauliGamma(argument).link, **SequentialTime.link}
+        made.node = Relaxation.node if argument == "Z" else Decoherence.node
+        return made
 
     def start(self, node: qa.Values) -> float:
         return 1.0
 
     def extend(self, gamma: float, step: qa.Step) -> float:
-        link = step.link
-        kept: float = link.gamma
+        link, lifetime = step.link, "relaxation_time" if self.pauli == "Z" else "coherence_time"
+        kept: float = fresh_correlation(link, self.pauli) if self.pauli else link.gamma
         if not step.first:
-            decay = link.time / step.origin.coherence_time + link.time / step.here.coherence_time
+            decay = link.time / step.origin[lifetime] + link.time / step.here[lifetime]
             # p d / (1 − (1 − p) d) for d = exp(−2 decay), in a form that holds for tiny p.
             loss = np.expm1(2 * decay)
             if loss > 0:
@@ -84,6 +104,21 @@ class SequentialFidelity(qa.Contraction):
     def contract(self, path: qa.Values) -> float:
         gamma: float = path["sequential-gamma"]
         return (1 + 3 * gamma) / 4
+
+    def with_pauli_noise(self, noise: Any) -> qa.Contraction:
+        return PairFidelity(self.name, noise, SequentialCorrelation)
+
+
+class SequentialCorrelation(qa.Contraction):
+    better = "higher"
+    range = UNIT
+
+    def __init__(self, pauli: str) -> None:
+        self.name, self._gamma = f"sequential-{2 * pauli}", f"sequential-gamma:{pauli}"
+        self.path = {self._gamma: UNIT}
+
+    def contract(self, path: qa.Values) -> Any:
+        return path[self._gamma]
 
 
 class Sequential(qa.Scheme):

@@ -22,7 +22,10 @@ class Tree(qa.Scheme):
         """The E/O formula of Bugalho et al., started from the first terminal.
 
         It is approximate, because it lays the errors of every branch to a fork on that terminal.
+        It is for Werner pairs, so it is left out where branches state their own correlations.
         """
+        if "XX" in plan.branches[0].values:
+            return {}
         even, odd, phases = 1.0, 0.0, []
         agreeing, differing = [], []
         for fidelity, ends_at_fork in _seen_from_first(plan, terminals):

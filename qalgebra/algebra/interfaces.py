@@ -8,6 +8,7 @@ and f `weight`. A signature is a float, or a tuple of floats of fixed length.
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from qalgebra.algebra.noise import PauliNoise
 from qalgebra.algebra.ranges import Range
 from qalgebra.algebra.values import Step, Values
 from qalgebra.errors import InputError
@@ -56,6 +57,31 @@ class Algebra(Component):
         [True, False]
         """
         raise InputError(f"The metric {self.name} takes no argument. Drop ':{argument}'.")
+
+    def with_pauli_noise(self, noise: PauliNoise) -> "Algebra":
+        """The algebra of the same name that takes its place where noise does not depolarise.
+
+        A subclass does not inherit this method or the next, since it has a formula of its own.
+
+        Parameters
+        ----------
+        noise
+            `noise.alike("Y")` is the first Pauli with Y's correlation on every path, so that
+            equal values need one key.
+        """
+        return self
+
+    def word_correlation(self, word: str) -> "Algebra | None":
+        """Of the fidelity of a Bell pair or a GHZ state: the algebra of one correlation.
+
+        State metrics need it. A pair without it is taken for a Werner pair, where it is one.
+
+        Parameters
+        ----------
+        word : str
+            Such as "ZZ" or "XYY".
+        """
+        return None
 
 
 class PathAlgebra(Algebra):

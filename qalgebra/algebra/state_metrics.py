@@ -2,12 +2,15 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
 
-from qalgebra.algebra.interfaces import Algebra
+from qalgebra.algebra.interfaces import Algebra, Contraction
+from qalgebra.algebra.ranges import Range
+from qalgebra.algebra.values import Values
 from qalgebra.errors import InputError
 
 
@@ -36,6 +39,14 @@ def fidelity_from(correlations: Sequence[Any]) -> Any:
 def werner_correlation(fidelity: Any) -> Any:
     """Each correlation of a pair whose noise depolarises."""
     return (4 * fidelity - 1) / 3
+
+
+class WernerCorrelation(Contraction):
+    name, better, range = "werner-correlation", "higher", Range(0, 1)
+    path = {"fidelity": Range(-math.inf, math.inf)}
+
+    def contract(self, path: Values) -> Any:
+        return min(max(werner_correlation(path.fidelity), 0.0), 1.0)
 
 
 @attrs.frozen

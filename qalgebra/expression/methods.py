@@ -268,10 +268,12 @@ class ContractionMethods(AlgebraMethods[Contraction]):
     any contractions in between folded in.
     """
 
-    def __init__(self, algebra: Contraction, plugin: str, fields: Mapping[str, "Field"]) -> None:
+    def __init__(
+        self, algebra: Any, plugin: str, fields: Mapping[str, "Field"], own: Method | None = None
+    ) -> None:
         super().__init__(algebra, plugin)
         self.fields = fields
-        self.own = self._method(
+        self.own = own or self._method(
             "contract",
             named("path", algebra.path),
             lambda v: self._bound(v).contract(values_of("path", "path", algebra.path, v)),
@@ -318,6 +320,12 @@ class ContractionMethods(AlgebraMethods[Contraction]):
 
 Field = PathMethods | ContractionMethods
 """What gives one value of a branch."""
+
+
+def attributes_under(methods: AlgebraMethods[Any]) -> set[str]:
+    """Those of links and nodes that it reads, itself or through its fields."""
+    own = {name for role in ("link", "node") for name in getattr(methods.algebra, role, ())}
+    return own.union(*map(attributes_under, getattr(methods, "fields", {}).values()))
 
 
 def for_terminals(algebra: A, terminals: Any) -> A:

@@ -12,7 +12,15 @@ from qalgebra.algebra.ranges import Range, nearest_in
 from qalgebra.algebra.state_metrics import DeliveredState, StateMetric, fidelity_from, words
 from qalgebra.errors import InputError, LimitError, PluginError
 from qalgebra.expression.method import NUMBER, ForCopy, Method
-from qalgebra.expression.methods import AlgebraMethods, Inputs, for_terminals, named
+from qalgebra.expression.methods import (
+    AlgebraMethods,
+    ContractionMethods,
+    Field,
+    Inputs,
+    TreeMethods,
+    for_terminals,
+    named,
+)
 from qalgebra.expression.nodes import TRUE, Expr, apply, const, var, variables
 from qalgebra.expression.symbols import Symbol
 
@@ -30,6 +38,8 @@ class StateMethods(AlgebraMethods[StateMetric]):
         self._fixed = for_terminals(algebra, terminals)
         self.reads = self._reads()
         """Of "rate", "fidelity" and the words, those that its value depends on."""
+        self.fields: Mapping[str, TreeMethods | Field] = {}
+        """What gives each of those for a whole plan, where algebras do."""
 
     def _call(self, given: Inputs, fidelity: Any, correlation: Callable[[str], Any]) -> Any:
         is_copy = type(given) is ForCopy
@@ -125,3 +135,14 @@ class StateMethods(AlgebraMethods[StateMetric]):
         inputs = dict(zip(words(self.terminals), correlations, strict=True))
         with np.errstate(all="ignore"):
             return self.run(inputs | {"rate": rate, "fidelity": fidelity_from(correlations)})
+
+    def of_pair(self, fields: Mapping[str, Field]) -> ContractionMethods:
+        """As a value of one path."""
+
+        def body(given: Inputs) -> float:
+            return self.run({name: given[f"path.{name}"] for name in self.reads})
+
+        own = Method(self.value.title, named("path", self.reads), body, NUMBER, attempts=())
+        inputs = {name: var(f"path.{name}") for name in self.reads}
+        own.assume(self.value.why_untraced or (self.apply(inputs),))
+        return ContractionMethods(self.algebra, self.plugin, fields, own)

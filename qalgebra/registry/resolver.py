@@ -7,8 +7,9 @@ from typing import Any, cast, overload
 
 from qalgebra.algebra.components import Scheme
 from qalgebra.algebra.interfaces import Algebra, Component, Contraction, PathAlgebra, TreeAlgebra
+from qalgebra.algebra.noise import DEPOLARISING, PauliNoise
 from qalgebra.algebra.segments import SegmentAlgebra
-from qalgebra.algebra.state_metrics import StateMetric
+from qalgebra.algebra.state_metrics import StateMetric, WernerCorrelation, words
 from qalgebra.errors import InputError, PluginError, did_you_mean
 from qalgebra.expression.methods import (
     AlgebraMethods,
@@ -16,9 +17,11 @@ from qalgebra.expression.methods import (
     Field,
     PathMethods,
     TreeMethods,
+    attributes_under,
 )
 from qalgebra.expression.segment_methods import SegmentMethods
 from qalgebra.expression.state_methods import StateMethods
+from qalgebra.option_spelling import option
 from qalgebra.registry.catalogue import Catalogue
 
 _OF_A_PATH = (PathAlgebra, Contraction)
@@ -33,9 +36,14 @@ class Resolver:
     """
 
     def __init__(
-        self, catalogue: Catalogue, scheme: Scheme | None = None, terminals: int | None = None
+        self,
+        catalogue: Catalogue,
+        scheme: Scheme | None = None,
+        terminals: int | None = None,
+        noise: PauliNoise = DEPOLARISING,
     ) -> None:
         self.catalogue, self.scheme, self.terminals = catalogue, scheme, terminals
+        self.noise = noise
         self.paths: dict[str, PathMethods] = {}
         self.contractions: dict[str, ContractionMethods] = {}
         self.trees: dict[str, TreeMethods] = {}
@@ -58,6 +66,8 @@ class Resolver:
     def methods(self, algebra: Algebra) -> Field | TreeMethods: ...
 
     def methods(self, algebra: Algebra) -> AlgebraMethods[Any]:
+        if self.noise:
+            algebra = self._made_by(algebra, "with_pauli_noise", self.noise) or algebra
         if isinstance(algebra, TreeAlgebra):
             return self.tree(algebra)
         if isinstance(algebra, Contraction):
@@ -68,6 +78,48 @@ class Resolver:
             return self.state(algebra)
         assert isinstance(algebra, PathAlgebra)
         return self.path(algebra)
+
+    def _made_by(self, algebra: Algebra, method: str, argument: Any) -> Algebra | None:
+        if method not in vars(type(algebra)):
+            return None
+        return self.catalogue.made_by(algebra, method, argument)
+
+    def delivered(
+        self, metric: StateMetric, rate: Field | TreeMethods, fidelity: Field | TreeMethods
+    ) -> Field | StateMethods:
+        """A state metric of plans whose rate and fidelity those give."""
+        state, given = self.state(metric), {"rate": rate, "fidelity": fidelity}
+        if isinstance(fidelity, TreeMethods) and "word_correlation" not in vars(
+            type(fidelity.algebra)
+        ):
+            raise InputError(
+                f"{metric.name} is a metric of Bell pairs and GHZ states, and {fidelity.name} is "
+                f"the fidelity of neither. Use {option('state', 'ghz')}, or another metric."
+            )
+        fields = {name: given.get(name) or self.correlation(fidelity, name) for name in state.reads}
+        if not isinstance(fidelity, TreeMethods):
+            return state.of_pair(cast(dict[str, Field], fields))
+        state.fields = fields
+        return state
+
+    def correlation(self, fidelity: Field | TreeMethods, word: str) -> Field | TreeMethods:
+        """What gives one correlation of the state that has this fidelity."""
+        if made := self._made_by(fidelity.algebra, "word_correlation", word):
+            return self.methods(made)
+        if isinstance(fidelity, TreeMethods) or self.has_pauli_noise(fidelity):
+            raise InputError(
+                f"{fidelity.name} gives a fidelity but not the correlation {word}, which does not "
+                "follow from it under this network's Pauli noise. Give it word_correlation(), or "
+                "use another scheme."
+            )
+        werner = WernerCorrelation()
+        werner.name = f"correlation from {fidelity.name}"
+        made_now = ContractionMethods(werner, fidelity.plugin, {"fidelity": fidelity})
+        return self.contractions.setdefault(werner.name, made_now)
+
+    def has_pauli_noise(self, methods: AlgebraMethods[Any]) -> bool:
+        """Whether it reads any attribute by which this network's noise does not depolarise."""
+        return bool(self.noise.attributes & attributes_under(methods))
 
     def path(self, algebra: PathAlgebra) -> PathMethods:
         if algebra.name not in self.paths:
@@ -112,6 +164,8 @@ class Resolver:
     def field(self, name: str, reader: Component) -> Field:
         """What gives a path's `name`: the scheme's field, or else the algebra of that name."""
         source = self._meaning(name, reader)
+        if source in words(2) and not self.catalogue.has_own(source, reader):
+            return cast(Field, self.correlation(self.field("fidelity", reader), source))
         rate = self.catalogue.find(Algebra, reader.rate) if isinstance(reader, Scheme) else None
         kinds = (SegmentAlgebra,) if isinstance(rate, SegmentAlgebra) else _OF_A_PATH
         methods = cast(Field, self.methods(self._source(source, reader, kinds)))

@@ -14,9 +14,11 @@ from qalgebra.expression.methods import (
     PathMethods,
     TreeMethods,
 )
+from qalgebra.expression.nodes import Expr
+from qalgebra.expression.state_methods import StateMethods
 from qalgebra.plans import SAME_POINT
 
-Measure = TreeMethods | Field
+Measure = TreeMethods | Field | StateMethods
 """A value of a whole plan. That of a field is its value on the plan's worst branch."""
 
 
@@ -76,10 +78,24 @@ class Problem:
         return list(dict.fromkeys([*self.objectives, *(limit.measure for limit in self.limits)]))
 
     @property
+    def tracked(self) -> list[TreeMethods | Field]:
+        """The measures that an unfinished plan keeps: for a state metric, those that it reads."""
+        each = (m.fields.values() if isinstance(m, StateMethods) else [m] for m in self.measures)
+        return list(dict.fromkeys(measure for measures in each for measure in measures))
+
+    def with_state_metrics(self, tracked: Mapping[str, Expr]) -> dict[str, Expr]:
+        """Every measure's value by its name, given those of the tracked ones."""
+        return dict(tracked) | {
+            m.name: m.apply({name: tracked[field.name] for name, field in m.fields.items()})
+            for m in self.measures
+            if isinstance(m, StateMethods)
+        }
+
+    @property
     def fields(self) -> list[Field]:
         """What the measures read of a branch."""
         fields: list[Field] = []
-        for measure in self.measures:
+        for measure in self.tracked:
             fields += measure.fields.values() if isinstance(measure, TreeMethods) else [measure]
         return list(dict.fromkeys(fields))
 
@@ -92,6 +108,7 @@ class Problem:
     def identity(self) -> Hashable:
         """Equal for problems that compile to the same routines, whatever their limits' bounds."""
         roles: list[Any] = [self.objectives, self.restrictions, self.gates, self.paths, self.fields]
+        roles += [self.tracked]
         roles += [[limit.measure for limit in kind] for kind in (self.limits, self.branch_limits)]
         algebras: dict[str, Any] = {m.name: m for role in roles for m in role}
         names = tuple(tuple(methods.name for methods in role) for role in roles)

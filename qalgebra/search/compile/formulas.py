@@ -89,7 +89,7 @@ class PathFormulas:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.paths, self.fields = problem, problem.paths, problem.fields
-        algebras = dict.fromkeys([*self.paths, *problem.gates, *problem.measures])
+        algebras = dict.fromkeys([*self.paths, *problem.gates, *problem.tracked])
         self._deciders = [path for path in algebras if isinstance(path, PathMethods)]
         self.links = Attributes((path.name, path.algebra.link) for path in self._deciders)
         self.nodes = Attributes((m.name, getattr(m.algebra, "node", {})) for m in algebras)

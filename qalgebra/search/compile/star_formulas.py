@@ -33,7 +33,7 @@ class StarFormulas:
     def __init__(self, paths: PathFormulas) -> None:
         problem = self.problem = paths.problem
         self._nodes, self._fields, self._limits = paths.nodes, paths.fields, paths.limits
-        self._trees = [m for m in problem.measures if isinstance(m, TreeMethods)]
+        self._trees = [m for m in problem.tracked if isinstance(m, TreeMethods)]
         members: dict[str, Member] = {}
         self._late: list[TreeMethods] = []
         for tree in self._trees:
@@ -43,7 +43,7 @@ class StarFormulas:
                 members[tree.name] = member
             else:
                 self._late.append(tree)
-        self._worst = [m for m in problem.measures if not isinstance(m, TreeMethods)]
+        self._worst = [m for m in problem.tracked if not isinstance(m, TreeMethods)]
         self._kept = list(dict.fromkeys(f for tree in self._late for f in tree.fields.values()))
         for field in self._worst:
             members[f"worst {field.name}"] = Member(1, Order("parts", field.directions))
@@ -114,7 +114,7 @@ class StarFormulas:
         values = {field.name: signatures[f"worst {field.name}"][0] for field in self._worst}
         for tree in self._trees:
             values[tree.name] = tree.weight.apply(parts_as("sig", signatures[tree.name]))[0]
-        return values
+        return self.problem.with_state_metrics(values)
 
     def _point(self, signatures: dict[str, Signature]) -> tuple[tuple[Expr, ...], Expr]:
         values = self._values(signatures)

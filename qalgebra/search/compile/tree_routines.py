@@ -34,8 +34,8 @@ class SubtreeFormulas:
     def __init__(self, paths: PathFormulas) -> None:
         problem = self.problem = paths.problem
         self._nodes, self._fields, self._limits = paths.nodes, paths.fields, paths.limits
-        self._trees = [m for m in problem.measures if isinstance(m, TreeMethods)]
-        self._worst = [m for m in problem.measures if not isinstance(m, TreeMethods)]
+        self._trees = [m for m in problem.tracked if isinstance(m, TreeMethods)]
+        self._worst = [m for m in problem.tracked if not isinstance(m, TreeMethods)]
         self.layout = Layout(
             {tree.name: Member.of(tree, problem.certificates[tree.name]) for tree in self._trees}
             | {field.name: Member(1, Order("parts", field.directions)) for field in self._worst}
@@ -78,10 +78,10 @@ class SubtreeFormulas:
         return Routine(inputs, self.layout.pack(merged), TRUE, True)
 
     def _value(self, measure: Measure) -> Expr:
-        signature = self._own[measure.name]
-        if isinstance(measure, TreeMethods):
-            return measure.weight.apply(parts_as("sig", signature))[0]
-        return signature[0]
+        values = {field.name: self._own[field.name][0] for field in self._worst}
+        for tree in self._trees:
+            values[tree.name] = tree.weight.apply(parts_as("sig", self._own[tree.name]))[0]
+        return self.problem.with_state_metrics(values)[measure.name]
 
     def point(self) -> Routine:
         keys = [as_key(self._value(m), m.directions[0]) for m in self.problem.objectives]

@@ -184,7 +184,7 @@ class Coordinates:
     def _in_range(self, field: Field, key: Expr) -> Expr:
         """A key that the laws of the field's readers cover, even if no path is near the corner."""
         direction = field.directions[0]
-        trees = (m for m in self._paths.problem.measures if isinstance(m, TreeMethods))
+        trees = (m for m in self._paths.problem.tracked if isinstance(m, TreeMethods))
         for allowed in [
             t.ranges("branch")[n] for t in trees for n, f in t.fields.items() if f is field
         ]:
