@@ -94,6 +94,20 @@ class Catalogue:
             self._remember(self._entry_of(algebra), "over_branches()", made, faults)
         return cast(TreeAlgebra | None, made)
 
+    def made_by(self, algebra: Algebra, method: str, argument: Any) -> Algebra | None:
+        """What one of an algebra's methods makes, checked and remembered."""
+        if (made := guarded(self, algebra, method, argument)) is not None:
+            faults = list(faults_of(made)) if isinstance(made, Algebra) else ["it is no algebra"]
+            if not faults and isinstance(made, TreeAlgebra) != isinstance(algebra, TreeAlgebra):
+                faults = [f"it is no {algebra.kind} algebra"]
+            self._remember(self._entry_of(algebra), f"{method}()", made, faults)
+        return cast(Algebra | None, made)
+
+    def has_own(self, name: str, reader: Component) -> bool:
+        """Whether the author of `reader` has registered an algebra of that name."""
+        own = self.entries.get((Algebra.group, name))
+        return own is not None and self._may_mean(own, reader)
+
     def refuse_left_out(self, group: str, name: str, reader: Component | None = None) -> None:
         """Raise if the user, or the author of `reader`, may mean a component that was left out."""
         for key in (name, name.partition(":")[0]):
