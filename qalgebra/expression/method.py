@@ -3,6 +3,7 @@
 import dis
 import math
 import numbers
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -38,8 +39,14 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, float | Symbol | numbers.Real | np.bool_)
 
 
-def _is_raised_on_purpose(error: BaseException | None) -> bool:
-    """Whether it comes from a plugin's own `raise` or `assert`."""
+def _is_unhandled_case(error: BaseException | None) -> bool:
+    """Whether it comes of a plugin's own `raise` or `assert`, or of a look-up in vain."""
+    if isinstance(error, LookupError | StopIteration | UnboundLocalError):
+        return True
+    if isinstance(error, TypeError | ValueError) and re.search(
+        "NoneType|is empty|empty seq", str(error)
+    ):
+        return True
     place = error.__traceback__ if isinstance(error, AssertionError | ValueError) else None
     while place and place.tb_next:
         place = place.tb_next
@@ -121,18 +128,21 @@ class Method:
     def _attempt(self, inputs: type[dict[str, Any]]) -> tuple[Expr, ...] | str:
         try:
             with np.errstate(all="ignore"):
-                return trace(lambda symbols: self._on_symbols(inputs(symbols)), self.variables)
+                traced = trace(lambda symbols: self._on_symbols(inputs(symbols)), self.variables)
+                if all(part is const(math.nan) for part in traced):
+                    trace(lambda symbols: self._on_symbols(inputs(symbols), True), self.variables)
+                return traced
         except Untraceable as stop:
             return str(stop)
         except PluginError as error:
             # The way through the code that failed may be one that no real value takes.
             return f"on symbols it {str(error).removeprefix(self.title).strip()}"
 
-    def _on_symbols(self, symbols: Mapping[str, Any]) -> tuple[Expr, ...]:
+    def _on_symbols(self, symbols: Mapping[str, Any], strict: bool = False) -> tuple[Expr, ...]:
         try:
             parts = self.parts(symbols)
         except PluginError as error:
-            if self._shape in (None, TRUTH) or not _is_raised_on_purpose(error.__cause__):
+            if strict or self._shape in (None, TRUTH) or not _is_unhandled_case(error.__cause__):
                 raise
             # The law `no-nan` then shows that no real value comes this way.
             return (const(math.nan),) * self.shape.width
@@ -167,7 +177,12 @@ class Method:
         else:
             found = str(Shape(len(parts), is_tuple))
         wanted = self._shape or "a number or a tuple of numbers"
-        raise PluginError(f"{self.title} returned {found}, but must return {wanted}.")
+        message = f"{self.title} returned {found}, but must return {wanted}."
+        if result is None:
+            raise PluginError(f"{message} Let every way through it end in a return.") from (
+                LookupError()
+            )
+        raise PluginError(message)
 
     def apply(self, values: Mapping[str, Expr], when: Expr = TRUE) -> tuple[Expr, ...]:
         """Its result on expressions. Untraced Python is called back, and only if `when` holds."""
