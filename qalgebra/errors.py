@@ -37,6 +37,10 @@ class InputError(QalgebraError):
     """
 
 
+class NotApplicable(InputError):
+    """The scheme cannot answer this question, though another may."""
+
+
 class PluginError(QalgebraError):
     """A plugin broke its side of the interface.
 

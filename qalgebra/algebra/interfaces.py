@@ -71,7 +71,7 @@ class Algebra(Component):
         """
         return self
 
-    def word_correlation(self, word: str) -> "Algebra | None":
+    def word_correlation(self, word: str) -> "Algebra":
         """Of the fidelity of a Bell pair or a GHZ state: the algebra of one correlation.
 
         State metrics need it. A pair without it is taken for a Werner pair, where it is one.
@@ -81,7 +81,7 @@ class Algebra(Component):
         word : str
             Such as "ZZ" or "XYY".
         """
-        return None
+        raise NotImplementedError
 
 
 class PathAlgebra(Algebra):

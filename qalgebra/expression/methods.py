@@ -322,10 +322,11 @@ Field = PathMethods | ContractionMethods
 """What gives one value of a branch."""
 
 
-def attributes_under(methods: AlgebraMethods[Any]) -> set[str]:
+def attributes_under(methods: AlgebraMethods[Any], but_through: object = None) -> set[str]:
     """Those of links and nodes that it reads, itself or through its fields."""
     own = {name for role in ("link", "node") for name in getattr(methods.algebra, role, ())}
-    return own.union(*map(attributes_under, getattr(methods, "fields", {}).values()))
+    fields = (f for f in getattr(methods, "fields", {}).values() if f is not but_through)
+    return own.union(*(attributes_under(field, but_through) for field in fields))
 
 
 def for_terminals(algebra: A, terminals: Any) -> A:

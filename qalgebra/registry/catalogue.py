@@ -94,14 +94,13 @@ class Catalogue:
             self._remember(self._entry_of(algebra), "over_branches()", made, faults)
         return cast(TreeAlgebra | None, made)
 
-    def made_by(self, algebra: Algebra, method: str, argument: Any) -> Algebra | None:
-        """What one of an algebra's methods makes, checked and remembered."""
-        if (made := guarded(self, algebra, method, argument)) is not None:
-            faults = list(faults_of(made)) if isinstance(made, Algebra) else ["it is no algebra"]
-            if not faults and isinstance(made, TreeAlgebra) != isinstance(algebra, TreeAlgebra):
-                faults = [f"it is no {algebra.kind} algebra"]
-            self._remember(self._entry_of(algebra), f"{method}()", made, faults)
-        return cast(Algebra | None, made)
+    def made_by(self, algebra: Algebra, method: str, argument: Any) -> Algebra:
+        """The algebra that one of an algebra's methods makes, checked and remembered."""
+        made, faults = guarded(self, algebra, method, argument), ["it is no algebra of its kind"]
+        if isinstance(made, TreeAlgebra if isinstance(algebra, TreeAlgebra) else Algebra):
+            faults = list(faults_of(made))
+        self._remember(self._entry_of(algebra), f"{method}()", made, faults)
+        return cast(Algebra, made)
 
     def has_own(self, name: str, reader: Component) -> bool:
         """Whether the author of `reader` has registered an algebra of that name."""

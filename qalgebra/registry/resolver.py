@@ -10,7 +10,7 @@ from qalgebra.algebra.interfaces import Algebra, Component, Contraction, PathAlg
 from qalgebra.algebra.noise import DEPOLARISING, PauliNoise
 from qalgebra.algebra.segments import SegmentAlgebra
 from qalgebra.algebra.state_metrics import StateMetric, WernerCorrelation, words
-from qalgebra.errors import InputError, PluginError, did_you_mean
+from qalgebra.errors import InputError, NotApplicable, PluginError, did_you_mean
 from qalgebra.expression.methods import (
     AlgebraMethods,
     ContractionMethods,
@@ -27,6 +27,11 @@ from qalgebra.registry.catalogue import Catalogue
 _OF_A_PATH = (PathAlgebra, Contraction)
 _MISSPELT = 0.85
 _MANY = 65
+
+
+def has_words(fidelity: Algebra) -> bool:
+    """Whether it gives the correlations of its state. A subclass has a formula of its own."""
+    return "word_correlation" in vars(type(fidelity))
 
 
 class Resolver:
@@ -66,8 +71,8 @@ class Resolver:
     def methods(self, algebra: Algebra) -> Field | TreeMethods: ...
 
     def methods(self, algebra: Algebra) -> AlgebraMethods[Any]:
-        if self.noise:
-            algebra = self._made_by(algebra, "with_pauli_noise", self.noise) or algebra
+        if self.noise and "with_pauli_noise" in vars(type(algebra)):
+            algebra = self.catalogue.made_by(algebra, "with_pauli_noise", self.noise)
         if isinstance(algebra, TreeAlgebra):
             return self.tree(algebra)
         if isinstance(algebra, Contraction):
@@ -79,43 +84,37 @@ class Resolver:
         assert isinstance(algebra, PathAlgebra)
         return self.path(algebra)
 
-    def _made_by(self, algebra: Algebra, method: str, argument: Any) -> Algebra | None:
-        if method not in vars(type(algebra)):
-            return None
-        return self.catalogue.made_by(algebra, method, argument)
-
-    def delivered(
-        self, metric: StateMetric, rate: Field | TreeMethods, fidelity: Field | TreeMethods
-    ) -> Field | StateMethods:
-        """A state metric of plans whose rate and fidelity those give."""
+    def delivered(self, metric: StateMetric, rate: Any, fidelity: Any) -> Field | StateMethods:
+        """A state metric of the plans whose rate and fidelity those methods give."""
         state, given = self.state(metric), {"rate": rate, "fidelity": fidelity}
-        if isinstance(fidelity, TreeMethods) and "word_correlation" not in vars(
-            type(fidelity.algebra)
-        ):
-            raise InputError(
+        if isinstance(fidelity, TreeMethods) and not has_words(fidelity.algebra):
+            raise NotApplicable(
                 f"{metric.name} is a metric of Bell pairs and GHZ states, and {fidelity.name} is "
                 f"the fidelity of neither. Use {option('state', 'ghz')}, or another metric."
             )
         fields = {name: given.get(name) or self.correlation(fidelity, name) for name in state.reads}
         if not isinstance(fidelity, TreeMethods):
-            return state.of_pair(cast(dict[str, Field], fields))
+            return state.of_pair(fields)
         state.fields = fields
         return state
 
-    def correlation(self, fidelity: Field | TreeMethods, word: str) -> Field | TreeMethods:
-        """What gives one correlation of the state that has this fidelity."""
-        if made := self._made_by(fidelity.algebra, "word_correlation", word):
-            return self.methods(made)
-        if isinstance(fidelity, TreeMethods) or self.has_pauli_noise(fidelity):
-            raise InputError(
-                f"{fidelity.name} gives a fidelity but not the correlation {word}, which does not "
-                "follow from it under this network's Pauli noise. Give it word_correlation(), or "
-                "use another scheme."
+    def correlation(self, fidelity: Any, word: str) -> Any:
+        """The methods of one correlation of the state whose fidelity those methods give."""
+        scheme = self.scheme
+        if scheme and word in scheme.branch and not isinstance(fidelity, TreeMethods):
+            return self.field(word, scheme)
+        if has_words(fidelity.algebra):
+            return self.methods(self.catalogue.made_by(fidelity.algebra, "word_correlation", word))
+        if scheme and self.has_pauli_noise(fidelity):
+            raise NotApplicable(
+                f"The scheme {scheme.name} gives the fidelity of a pair, by {fidelity.name}, but "
+                f"under this network's Pauli noise its correlation {word} is needed too. Use "
+                'another scheme, or add "XX", "YY" and "ZZ" to the `branch` of this one.'
             )
         werner = WernerCorrelation()
         werner.name = f"correlation from {fidelity.name}"
-        made_now = ContractionMethods(werner, fidelity.plugin, {"fidelity": fidelity})
-        return self.contractions.setdefault(werner.name, made_now)
+        made = ContractionMethods(werner, fidelity.plugin, {"fidelity": fidelity})
+        return self.contractions.setdefault(werner.name, made)
 
     def has_pauli_noise(self, methods: AlgebraMethods[Any]) -> bool:
         """Whether it reads any attribute by which this network's noise does not depolarise."""
@@ -164,8 +163,9 @@ class Resolver:
     def field(self, name: str, reader: Component) -> Field:
         """What gives a path's `name`: the scheme's field, or else the algebra of that name."""
         source = self._meaning(name, reader)
-        if source in words(2) and not self.catalogue.has_own(source, reader):
-            return cast(Field, self.correlation(self.field("fidelity", reader), source))
+        is_field = self.scheme and name in self.scheme.branch
+        if name in words(2) and not is_field and not self.catalogue.has_own(name, reader):
+            return cast(Field, self.correlation(self.field("fidelity", reader), name))
         rate = self.catalogue.find(Algebra, reader.rate) if isinstance(reader, Scheme) else None
         kinds = (SegmentAlgebra,) if isinstance(rate, SegmentAlgebra) else _OF_A_PATH
         methods = cast(Field, self.methods(self._source(source, reader, kinds)))

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from qalgebra.algebra.protocols import ProtocolScheme
-from qalgebra.expression.methods import ContractionMethods, TreeMethods
+from qalgebra.expression.methods import ContractionMethods, Field, TreeMethods, attributes_under
 from qalgebra.network.graph import repeater_attributes
 from qalgebra.plans import Plan
+from qalgebra.routing.noise import passed_over
 from qalgebra.routing.request import Request
 from qalgebra.search.problem import Measure
 from qalgebra.wording import listed
@@ -20,6 +21,10 @@ def caveats(request: Request) -> Iterator[str]:
     if request.shape.has_memory:
         for name in (n for n, measure in request.measures.items() if _reads_contraction(measure)):
             yield f"{name} follows from the plan's links alone, and knows nothing of its waiting."
+    lifetime = {"coherence_time"}  # As T2 it is right for any metric.
+    for name, measure in request.measures.items():
+        if ignored := passed_over(request.resolver.noise, attributes_under(measure) - lifetime):
+            yield f"{name} does not read {ignored}, so it is as if all noise depolarised."
     yield from floors_without_effect(request)
     if unread := unread_attributes(request):
         readers = [s for s in request.catalogue.all(ProtocolScheme) if set(unread) <= set(s.reads)]
@@ -36,7 +41,7 @@ def _reads_contraction(measure: Measure) -> bool:
 
 
 def _is_worst_branch(request: Request, name: str) -> bool:
-    return not isinstance(request.measures[name], TreeMethods)
+    return isinstance(request.measures[name], Field)
 
 
 def floors_without_effect(request: Request) -> Iterator[str]:

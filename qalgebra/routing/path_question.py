@@ -36,7 +36,7 @@ def path_request(
     """`ends` are the source, and the target if there is one."""
     usual = question_for(network, [network.index_of(node) for node in ends], catalogue, rules)
     # With no scheme, a name means the algebra of that name, and never a field of a branch.
-    question = attrs.evolve(usual, resolver=Resolver(catalogue))
+    question = attrs.evolve(usual, resolver=Resolver(catalogue, noise=usual.resolver.noise))
     algebras = [_metric(question, name) for name in options.names("metric", metrics)]
     if not algebras:
         for field in usual.scheme.branch:

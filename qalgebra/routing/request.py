@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from qalgebra.algebra.components import Scheme
-from qalgebra.errors import InputError
+from qalgebra.errors import NotApplicable as NotApplicable
 from qalgebra.expression.methods import Field, PathMethods, TreeMethods
 from qalgebra.expression.nodes import TRUE
 from qalgebra.expression.state_methods import StateMethods
@@ -14,6 +14,7 @@ from qalgebra.network.graph import Network
 from qalgebra.registry.catalogue import Catalogue
 from qalgebra.registry.resolver import Resolver
 from qalgebra.routing.limits import NamedLimit
+from qalgebra.routing.noise import noise_of
 from qalgebra.routing.options import Rules
 from qalgebra.routing.setting import Setting, setting_of, terminal_indices
 from qalgebra.routing.vetting import Vetted, vet
@@ -23,10 +24,6 @@ if TYPE_CHECKING:
     from qalgebra.routing.shapes.base import Shape
 
 ALWAYS_REPORTED = ("rate", "fidelity")
-
-
-class NotApplicable(InputError):
-    """The scheme cannot answer this question, though another may."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -74,9 +71,18 @@ class Request(Question):
     def moved(
         self, network: Network, terminals: Iterable[Hashable], seed: int | None = None
     ) -> "Request":
-        """The same question, for as many terminals on another network. Nothing is traced again."""
+        """The same question, for as many terminals on another network.
+
+        Nothing is traced again, unless its noise is of another kind.
+        """
         rules = self.rules if seed is None else attrs.evolve(self.rules, seed=seed)
         setting = setting_of(network, terminal_indices(network, terminals), self.catalogue, rules)
+        if noise_of(setting.link_options) != self.resolver.noise:
+            from qalgebra.routing.resolving import request_for
+
+            names = setting.terminal_names
+            fresh = request_for(network, names, self.catalogue, rules, among_others=True)
+            return attrs.evolve(fresh, objectives=self.objectives, limits=self.limits)
         moved = attrs.evolve(self, rules=rules, **attrs.asdict(setting, recurse=False))
         if self.vetted.holds_for_any_network:
             return moved
@@ -117,9 +123,9 @@ class Request(Question):
             terminals=1 if self.is_one_path else len(self.terminals),
             objectives=tuple(dict.fromkeys(objectives)),
             certificates=self.vetted.certificates,
-            limits=tuple(limit for limit in limits if isinstance(limit.measure, TreeMethods)),
+            limits=tuple(limit for limit in limits if not isinstance(limit.measure, Field)),
             # A limit on the worst branch is one on every branch, which prunes sooner.
-            branch_limits=tuple(x for x in limits if not isinstance(x.measure, TreeMethods)),
+            branch_limits=tuple(x for x in limits if isinstance(x.measure, Field)),
             restrictions=tuple(p for p in paths if limited and p.possible.formula != (TRUE,)),
             gates=tuple(filter(has_gate, gates)),
             heeds_possible=limited,

@@ -19,6 +19,7 @@ from qalgebra.routing import options
 from qalgebra.routing.advice import caveats
 from qalgebra.routing.limits import NamedLimit, named_limits
 from qalgebra.routing.metric_names import measure_named
+from qalgebra.routing.noise import noise_of, require_heeded
 from qalgebra.routing.request import ALWAYS_REPORTED, NotApplicable, Question, Request, has_gate
 from qalgebra.routing.setting import setting_of, terminal_indices
 from qalgebra.routing.shapes.base import shape_named
@@ -43,7 +44,7 @@ def question_for(
         catalogue=catalogue,
         scheme=scheme,
         shape=shape_named(scheme.shape),
-        resolver=Resolver(catalogue, scheme, len(terminals)),
+        resolver=Resolver(catalogue, scheme, len(terminals), noise_of(setting.link_options)),
     )
 
 
@@ -63,6 +64,7 @@ def request_for(
     scheme, shape = question.scheme, question.shape
     _check_scheme(question, among_others)
     own = shape.own_values(question)
+    require_heeded(question.resolver, own.state, own.measures, own.fields.get("fidelity"))
     measures, state_metrics = dict(own.measures), {}
     worked_out = getattr(scheme, "metrics", {}) if shape.has_memory else {}
 
@@ -73,10 +75,15 @@ def request_for(
         if name in worked_out and (entry is None or entry.origin == "built in"):
             return -1 if worked_out[name] == "lower" else 1
         if name not in measures and name not in ALWAYS_REPORTED:
-            if shape.has_protocols and (metric := catalogue.find(StateMetric, name)):
+            metric = None if name in own.fields else catalogue.find(StateMetric, name)
+            if metric and shape.has_protocols:
                 state_metrics[name] = question.resolver.state(metric)
                 return state_metrics[name].directions[0]
-            measures[name] = measure_named(question, name, own.fields)
+            measures[name] = (
+                question.resolver.delivered(metric, measures["rate"], measures["fidelity"])
+                if metric
+                else measure_named(question, name, own.fields)
+            )
         # Where a scheme works out the value itself, no algebra of that name can be meant.
         used = measures[name].algebra if name in measures else scheme
         catalogue.require_meant(name, cast(Algebra, used))

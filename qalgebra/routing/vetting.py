@@ -31,16 +31,16 @@ def vet(resolver: Resolver, unchecked: bool, whole_trees: bool, network: Network
     notes: list[str] = []
     check = functools.partial(certify, resolver, whole_trees=whole_trees, network=network)
     try:
-        certificates, lawful = check(), True
+        certificates = check()
     except LawError:
         if not unchecked:
             raise
-        certificates, lawful = check(unchecked=True), False
+        certificates = check(unchecked=True)
         notes.append("A refuted algebra ran unchecked, so better answers may be missing.")
     for methods in resolver.met:
         notes += filter(None, [certificates[methods.name].note, methods.algebra.caveat])
         untraced = next((method for method in methods.all() if method.formula is None), None)
         if untraced:
             warn(f"{untraced.title} runs slowly, as plain Python: {untraced.why_untraced}.")
-    lawful = lawful and all(facts.is_lawful for facts in certificates.values())
+    lawful = all(facts.is_lawful for facts in certificates.values())
     return Vetted(certificates, lawful, tuple(notes))

@@ -9,6 +9,7 @@ import numpy as np
 from qalgebra.errors import PluginError
 from qalgebra.expression.method import Method
 from qalgebra.expression.methods import PathMethods, TreeMethods, parts_as
+from qalgebra.expression.state_methods import StateMethods
 from qalgebra.plans import Branch, Plan
 from qalgebra.registry.catalogue import guarded
 from qalgebra.routing.limits import missed_limits
@@ -95,6 +96,10 @@ class _Scorer:
     def _measure(self, measure: Measure) -> Numbers:
         if known := self.follower.known.get((measure.name, self.indexed)):
             return known
+        if isinstance(measure, StateMethods):
+            read = {name: self._measure(field) for name, field in measure.fields.items()}
+            value = measure.run({name: numbers.parts[0] for name, numbers in read.items()})
+            return Numbers((value,), any(numbers.underflowed for numbers in read.values()))
         if not isinstance(measure, TreeMethods):
             values = (self.follower.value(measure, route) for route in self._all_routes())
             return min(values, key=lambda value: value.parts[0] * measure.directions[0])

@@ -4,6 +4,7 @@ import attrs
 
 from qalgebra.algebra.state_metrics import werner_correlation, words
 from qalgebra.errors import InputError
+from qalgebra.expression.methods import attributes_under
 from qalgebra.expression.state_methods import StateMethods
 from qalgebra.plans import Plan
 from qalgebra.routing.request import ALWAYS_REPORTED, Request
@@ -35,14 +36,19 @@ def with_state_metrics(request: Request, plan: Plan) -> Plan:
 
 def _state(request: Request, plan: Plan, metric: StateMethods) -> dict[str, float]:
     state = {name: float(plan.values[name]) for name in ALWAYS_REPORTED}
-    if len(request.terminals) == 2:
+    read = request.shape.attributes_read(request)
+    if "fidelity" in request.measures:
+        read = attributes_under(request.measures["fidelity"])
+    is_pauli = bool(request.resolver.noise.attributes & read)
+    if len(request.terminals) == 2 and not is_pauli:
         # Noise that depolarises fixes a pair's state by its fidelity, but no larger one's.
         state |= dict.fromkeys(words(2), werner_correlation(state["fidelity"]))
     state |= plan.correlations
     for word in (word for word in metric.reads if word not in state):
+        case = "under Pauli noise" if is_pauli else f"for {len(request.terminals)} terminals"
         raise InputError(
             f"{metric.name} reads the correlation {word}, which the scheme {request.scheme.name} "
-            f"does not give, and which no fidelity fixes for {len(request.terminals)} terminals. "
+            f"does not give, and which no fidelity fixes {case}. "
             "Give its plans `correlations`, or use another scheme or metric."
         )
     return state

@@ -7,10 +7,12 @@ from typing import Any
 import attrs
 
 from qalgebra.algebra.interfaces import Algebra, TreeAlgebra
+from qalgebra.algebra.state_metrics import words
 from qalgebra.errors import InputError, PluginError
 from qalgebra.option_spelling import option
 from qalgebra.plans import Plan
 from qalgebra.registry.catalogue import blaming_plugin, guarded, method_title
+from qalgebra.registry.resolver import has_words
 from qalgebra.registry.states import resolve_state
 from qalgebra.routing.metric_names import measure_named
 from qalgebra.routing.plans.dominance import non_dominated
@@ -53,13 +55,15 @@ class BranchShape(Shape):
                 f"The scheme {scheme.name} cannot make the state {asked}. "
                 f"Use {instead * (other != scheme.name)}{option('state', scheme.default_state)}."
             )
-        if catalogue.find(Algebra, algebra.name) not in (None, algebra):
+        if algebra is source and catalogue.find(Algebra, algebra.name) not in (None, algebra):
             raise PluginError(
                 f"Plugin {catalogue.plugin_of(state)!r}: {state.name}.fidelity() returns an "
                 f"algebra named {algebra.name!r}, as another is. Give it a name of its own."
             )
         fidelity = question.resolver.methods(algebra)
-        rate = measure_named(question, scheme.rate, fields)
+        rate, resolver = measure_named(question, scheme.rate, fields), question.resolver
+        if resolver.has_pauli_noise(fields["fidelity"]) and has_words(fields["fidelity"].algebra):
+            fields |= {word: resolver.field(word, scheme) for word in words(2)}
         return OwnValues(asked, {"rate": rate, "fidelity": fidelity}, fields, [state.caveat])
 
     def find(self, request: Request, effort: Effort, budget: Budget) -> Outcome:
