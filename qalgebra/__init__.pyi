@@ -38,11 +38,13 @@ from .results import Front as Front
 from .results import Path as Path
 from .results import Paths as Paths
 from .results import Standing as Standing
+from .results.sensitivity import Sensitivity as Sensitivity
 from .results.threshold import Threshold as Threshold
 from .routing.api.compare import compare as compare
 from .routing.api.paths import paths as paths
 from .routing.api.route import route as route
 from .routing.api.score import score as score
+from .routing.api.sensitivity import sensitivity as sensitivity
 from .routing.api.threshold import threshold as threshold
 from .search.kernels.jit import kernel as kernel
 

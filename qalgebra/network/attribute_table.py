@@ -95,6 +95,10 @@ class AttributeTable:
         other._store(columns, ready)
         return other
 
+    def has(self, name: str) -> bool:
+        """Whether some row states that attribute."""
+        return name in self.stored and name not in self._foreign
+
     def read(self, name: str, allowed: Range | None, reader: str) -> Floats:
         declared = self.rows.known.get(name)
         allowed = allowed or (declared.allowed if declared else Range())

@@ -1,7 +1,5 @@
 """Every scheme's answer to one question, side by side."""
 
-import math
-import sys
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from typing import Any
@@ -11,12 +9,12 @@ import attrs
 from qalgebra.algebra.components import Scheme
 from qalgebra.errors import InputError, QalgebraError
 from qalgebra.option_spelling import flag, option, spelt_as
-from qalgebra.plans import BelowFloat
 from qalgebra.plots.outputs import Outputs
 from qalgebra.registry.catalogue import Catalogue
 from qalgebra.results import Comparison, Front, Standing
+from qalgebra.results.ratios import times_better
 from qalgebra.routing.api.arguments import forgiving, read_call
-from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, PathLike
+from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.request import (
     ALWAYS_REPORTED,
     NotApplicable,
@@ -36,13 +34,16 @@ def compare(
     plot: PathLike | None = None,
     state: PathLike | None = None,
     links: str = "shared",
+    objective: Names = None,
     min_fidelity: float = DEFAULT_FLOOR,
     min_path_fidelity: float = DEFAULT_FLOOR,
     at_least: Bounds = None,
     at_most: Bounds = None,
     avoid: Iterable[Hashable] | None = None,
+    avoid_links: Iterable[Any] | None = None,
     link_variants: str | None = None,
     purify: int = 0,
+    bypass: bool = False,
     seed: int = 0,
     unchecked: bool = False,
     epsilon: float = 0.0,
@@ -78,7 +79,7 @@ def compare(
         Draw the schemes' fronts there, as PNG, SVG, PDF or an HTML page.
     state, links, min_fidelity, min_path_fidelity, at_least, at_most, avoid, link_variants, purify
         As for `route`.
-    seed, unchecked, epsilon, time_limit, memory, workers
+    objective, avoid_links, bypass, seed, unchecked, epsilon, time_limit, memory, workers
         As for `route`.
     hardware, nodes, default_length, drop_unmeasured, detour, repeater_spacing
         As for `load`.
@@ -145,18 +146,7 @@ def _standings(fronts: list[Front], found: Catalogue) -> dict[str, Standing]:
             best[name] = max(plan.values[name] for plan in plans)
             if front:
                 of_all = max(plan.values[name] for rival in fronts for plan in rival)
-                ratios[name] = _ratio(best[name], of_all)
+                ratios[name] = times_better(best[name], of_all, 1)
         is_baseline = bool(found.get(Scheme, front.scheme).chosen_by)
         standings[front.scheme] = Standing(front, is_baseline, best, ratios)
     return standings
-
-
-def _ratio(value: float, best: float) -> float | None:
-    if isinstance(value, BelowFloat) or isinstance(best, BelowFloat):
-        return None
-    if value == best:
-        return 1.0
-    if best <= 0:
-        return None
-    is_tiny = value > 0 and best < math.inf and value / best < sys.float_info.min
-    return BelowFloat() if is_tiny else value / best

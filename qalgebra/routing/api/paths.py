@@ -19,6 +19,7 @@ def paths(
     at_least: Bounds = None,
     at_most: Bounds = None,
     avoid: Iterable[Hashable] | None = None,
+    avoid_links: Iterable[Any] | None = None,
     unchecked: bool = False,
     epsilon: float = 0.0,
     time_limit: float | None = None,
@@ -48,7 +49,7 @@ def paths(
     metric : str or list of str, optional
         The path metrics to trade off, such as "hops" or "sum:length". By default those that the
         scheme "path" routes on: probability, time, gamma and decoherence.
-    at_least, at_most, avoid, unchecked, epsilon, time_limit, memory
+    at_least, at_most, avoid, avoid_links, unchecked, epsilon, time_limit, memory
         As for `route`.
     hardware, nodes, default_length, drop_unmeasured, detour, repeater_spacing
         As for `load`.

@@ -45,8 +45,10 @@ def threshold(
     at_least: Bounds = None,
     at_most: Bounds = None,
     avoid: Iterable[Hashable] | None = None,
+    avoid_links: Iterable[Any] | None = None,
     link_variants: str | None = None,
     purify: int = 0,
+    bypass: bool = False,
     seed: int = 0,
     unchecked: bool = False,
     time_limit: float | None = None,
@@ -79,7 +81,7 @@ def threshold(
         A key of hardware profiles that has a better direction, such as "efficiency".
     scheme, state, links, objective, min_fidelity, min_path_fidelity, at_least, at_most, avoid
         As for `route`.
-    link_variants, purify, seed, unchecked, time_limit, memory, workers
+    avoid_links, link_variants, purify, bypass, seed, unchecked, time_limit, memory, workers
         As for `route`.
     hardware, nodes, default_length, drop_unmeasured, detour, repeater_spacing
         As for `load`.
