@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from qalgebra.errors import InputError, warn
-from qalgebra.files import decode, naming, read_bytes
+from qalgebra.files import naming, read_bytes
 from qalgebra.network import plausibility
 from qalgebra.network.attributes.attribute import Attribute
 from qalgebra.network.attributes.completion import check_efficiency
@@ -23,18 +23,16 @@ from qalgebra.network.draft import Draft
 from qalgebra.network.geometry import with_unit
 from qalgebra.network.graph import Network
 from qalgebra.network.io.choice import read_draft
-from qalgebra.network.io.compression import unpacked, unpacked_name
 from qalgebra.network.io.directions import undirected as with_one_direction
-from qalgebra.network.io.foreign import refuse_foreign
 from qalgebra.network.io.from_document import from_document, is_networkx
 from qalgebra.network.io.node_link import with_named_ends
 from qalgebra.network.io.reading import Reading
-from qalgebra.network.io.tables import frames, workbook
-from qalgebra.network.io.tables.grid import Grid, grid_of
+from qalgebra.network.io.tables import frames
 from qalgebra.network.io.tables.link_table import from_grid, link_header
 from qalgebra.network.io.tables.node_table import node_header, with_node_table
+from qalgebra.network.io.tables.sources import read_grid
 from qalgebra.network.io.topohub import PREFIX, check_not_meant, read_topohub
-from qalgebra.network.names import check_twins
+from qalgebra.network.names import check_twins, warn_of_lookalikes
 from qalgebra.network.options import FilePath
 from qalgebra.option_spelling import option
 from qalgebra.registry.catalogue import Catalogue, catalogue
@@ -205,19 +203,21 @@ def _blaming(source: Any) -> AbstractContextManager[None]:
 def _read(source: Any, nodes: Any, reading: Reading, pos_unit: Any, found: Catalogue) -> Draft:
     draft = _draft_of(source, reading, found)
     if nodes is not None:
-        grid = _node_grid(nodes, reading)
+        grid = read_grid(nodes, node_header(reading), "node")
         with _blaming(nodes):
             draft = with_node_table(draft, grid, reading)
     with _blaming(source):
         reading.check_all_renamed()
         if not draft.lists_nodes:
             check_twins(draft.ids)
+        warn_of_lookalikes(draft.ids, loosely=not draft.lists_nodes)
         if pos_unit is not None:
             draft = attrs.evolve(draft, nodes=with_unit(draft.nodes, pos_unit))
             check_coordinates(draft)
     # topohub took its lengths from the positions, and warns itself where those are not real.
     if not (isinstance(source, str) and source.startswith(PREFIX) and nodes is None):
         plausibility.check_lengths(draft)
+        plausibility.check_links(draft)
     return draft
 
 
@@ -251,19 +251,3 @@ def _read_again(draft: Draft, reading: Reading) -> Draft:
         links = reading.with_new_names(draft.links, "link")
         draft = standardise(attrs.evolve(draft, nodes=nodes, links=links))
     return with_one_direction(draft, one_way=True) if reading.undirected else draft
-
-
-def _node_grid(nodes: Any, reading: Reading) -> Grid:
-    if frames.is_table(nodes):
-        return frames.grid_in(nodes, node_header(reading), "id")
-    if not isinstance(nodes, str | os.PathLike):
-        raise InputError(
-            f"The node table is {brief(nodes)}. Give the path of a table, or a pandas table."
-        )
-    content = read_bytes(nodes)
-    with naming(nodes):
-        content = unpacked(content)
-        if workbook.is_workbook(content):
-            return workbook.node_grid(content, reading)
-        refuse_foreign(unpacked_name(str(nodes)), content)
-        return grid_of(decode(content), node_header(reading))

@@ -12,6 +12,10 @@ from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
 _COMPARED = 2_000
+# Cyrillic and Greek letters, dashes and quotes.
+_LIKE_LATIN = str.maketrans(
+    "АВЕКМНОРСТХаеорсухіΑΒΕΖΗΙΚΜΝΟΡΤΥΧο‐‑‒–—−‘’", "ABEKMHOPCTXaeopcyxiABEZHIKMNOPTYXo------''"
+)
 
 
 def near_names(name: str, known: Iterable[str]) -> str:
@@ -41,6 +45,23 @@ def check_twins(undeclared: Iterable[Hashable], declared: Iterable[Hashable] = (
                 f"{brief(twin)} and {brief(name)} may be one node or two. Spell them alike, or "
                 f"list both in a node table ({option('nodes', 'FILE')})."
             )
+
+
+def warn_of_lookalikes(names: Iterable[Hashable], *, loosely: bool) -> None:
+    """Warn of two names that look the same; if `loosely`, but for accents and leading zeros."""
+    seen: dict[str, str] = {}
+    for name in (name for name in names if isinstance(name, str)):
+        looks = name.lstrip("0") if loosely and name.isdigit() else name
+        if not (name.isascii() and name.isprintable()):
+            ignored = ("Cf", "Cc", "Mn") if loosely and len(name) > 3 else ("Cf", "Cc")
+            letters = unicodedata.normalize("NFKD", name).translate(_LIKE_LATIN)
+            looks = "".join(c for c in letters if unicodedata.category(c) not in ignored)
+        if (twin := seen.setdefault(looks, name)) != name:
+            warn(
+                f"{twin[:80]!a} and {name[:80]!a} look alike, but are read as two nodes. If they "
+                "are one, spell them alike."
+            )
+            return
 
 
 class Names:

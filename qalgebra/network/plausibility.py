@@ -7,7 +7,7 @@ import numpy as np
 from qalgebra.errors import warn
 from qalgebra.network.attributes.defaults import Fill, transmission
 from qalgebra.network.attributes.hardware import FIBRE_SPEED, Profile
-from qalgebra.network.attributes.known import COORDINATES, MEASURED, NODE, renaming
+from qalgebra.network.attributes.known import COORDINATES, MEASURED, NODE, fold, renaming
 from qalgebra.network.attributes.measurements import unread_measurements
 from qalgebra.network.attributes.normalise import first, link_rows, node_rows
 from qalgebra.network.columns import Column, Flags, Floats
@@ -23,6 +23,11 @@ _LEAST_SHARE = 0.75
 _METRE_LIKE_RATIO = 200
 _HALF_THE_EQUATOR_KM = 20_040
 _METRE_LIKE_MEDIAN_KM = 3_000
+# The codes of the Open Fibre Data Standard.
+_NO_WORKING_FIBRE = {
+    "status": ("proposed", "planned", "underconstruction", "decommissioned"),
+    "transmissionmedium": ("microwave", "copper", "coaxial"),
+}
 
 
 def _values(draft: Draft, name: str) -> Floats:
@@ -35,6 +40,7 @@ def check_lengths(draft: Draft) -> None:
     length = _values(draft, "length")
     if np.isnan(length).all():
         return
+    _check_sums(draft, length)
     line = distances(draft.nodes, draft.ends)
     line = np.full(len(length), np.nan) if line is None else line
 
@@ -66,6 +72,43 @@ def check_lengths(draft: Draft) -> None:
             f"the lengths are in metres, name them length_m, or pass "
             f"{renaming('length', 'length_m')}."
         )
+
+
+def _check_sums(draft: Draft, length: Floats) -> None:
+    """Warn of a link that may be a row of totals."""
+    link = int(np.nanargmax(length))
+    others = np.delete(length, link)
+    others = others[others > 0]
+    apart = np.isin(draft.ends, draft.ends[link]).sum() == 2
+    at_an_edge = link in (0, len(length) - 1) and len(set(others.tolist())) > 2
+    if (
+        len(others) > 1
+        and (apart or at_an_edge)
+        and np.isclose(others.sum(), length[link], 1e-3, 0)
+    ):
+        warn(
+            f"The length of {draft.describe_link(link)} is the sum of all the others. If it is a "
+            "total, remove it."
+        )
+
+
+def check_links(draft: Draft) -> None:
+    """Warn of links that never meet, and of those that the source says are no working fibre."""
+    if not draft.lists_nodes and len(draft.ids) == 2 * len(draft.ends) > 4:
+        warn(
+            f"No two links meet: {draft.describe_link(0)} is the first. Check that the right "
+            "columns are read as the ends."
+        )
+    for name, column in draft.links.items():
+        if codes := _NO_WORKING_FIBRE.get(fold(name)):
+            marked = np.array([fold(str(cell)) in codes for cell in column.to_list()])
+            if (marked := marked & draft.usable()).any():
+                warn(
+                    f"The {name} of {counted(marked.sum(), 'link')} is "
+                    f"{brief(column.cell(first(marked)))} or the like, first "
+                    f"{draft.describe_link(first(marked))}. Each counts as a working fibre: remove "
+                    "those that should not."
+                )
 
 
 def check_fills(network: Network) -> None:

@@ -36,7 +36,8 @@ BUILT_IN = (
           spellings="dist distance link_length fibre_length fiber_length"),
     # Not plain "loss", which may be in dB, in dB per km or a share of the photons.
     _link("measured_loss", allowed=Range(0, math.inf), unit="dB", when_cut="divided"),
-    _link("measured_attenuation", allowed=_AMOUNT, unit="dB/km", when_cut="copied"),
+    _link("measured_attenuation", allowed=_AMOUNT, unit="dB/km", when_cut="copied",
+          spellings="lineic_att"),
     _chance("efficiency", allowed=Range(0, 1, default=1), when_cut="copied", strict=False),
     _link("channels", allowed=Range(0, None, default=1), better="higher", when_cut="copied",
           whole=True, strict=False),

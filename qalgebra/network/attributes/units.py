@@ -28,9 +28,14 @@ SECONDS = _spelt(
 )
 KILOMETRES = _spelt(
     {
-        "km kilometre kilometres kilometer kilometers": "1",
-        "m metre metres meter meters": "1e-3",
+        "km kilometre kilometres kilometer kilometers kms": "1",
+        "kilometern kilomètres kilómetros chilometri км 公里": "1",
+        "m metre metres meter meters metern mètres metros metri м 米": "1e-3",
         "mi mile miles": "1.609344",
+        "ft foot feet": "3.048e-4",
+        "kft": "0.3048",
+        "yd yds yard yards": "9.144e-4",
+        "nmi": "1.852",
     }
 )
 FRACTION = _spelt({"% percent pct": "1e-2", "- 1 fraction": "1"})

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from qalgebra.algebra.interfaces import Component
 from qalgebra.errors import InputError
+from qalgebra.files import decode
 
 if TYPE_CHECKING:
     from qalgebra.network.draft import Draft
@@ -44,6 +45,42 @@ class Format(Component):
     group = "format"
     suffixes: Sequence[str] = ()
     """How the names of its files end, as in (".gml",)."""
+    bare_weights = False
+    """Whether the files do not say what a link's "weight" is. It is then read as in a matrix."""
+
+    @staticmethod
+    def text_of(content: bytes) -> str:
+        """A file's text, in whichever encoding and with whichever line ends it was saved.
+
+        Parameters
+        ----------
+        content : bytes
+            The whole file.
+
+        Examples
+        --------
+        >>> qa.Format.text_of("Malmö".encode("utf-16"))
+        'Malmö'
+        """
+        return decode(content)
+
+    @staticmethod
+    def json_of(content: bytes) -> Any:
+        """What a JSON file holds. A repeated key or too deep a nesting is an error.
+
+        Parameters
+        ----------
+        content : bytes
+            The whole file.
+
+        Examples
+        --------
+        >>> qa.Format.json_of(b'{"spans": []}')
+        {'spans': []}
+        """
+        from qalgebra.network.io.node_link import parse_json
+
+        return parse_json(content)
 
     def recognises(self, content: bytes) -> bool:
         """Whether a file with one of its suffixes is its own, where formats share a suffix.

@@ -17,6 +17,7 @@ from qalgebra.network.io.simulators.sequence import SequenceTopology
 from qalgebra.network.io.simulators.squidasm import SquidAsm
 from qalgebra.network.io.sndlib import SndLib
 from qalgebra.network.io.tables.link_table import CommaTable, EdgeList, TabTable
+from qalgebra.network.io.tables.matrix import name_of_weights
 from qalgebra.network.io.tables.workbook import Workbook
 from qalgebra.option_spelling import option
 from qalgebra.registry.catalogue import Catalogue, guarded
@@ -71,7 +72,8 @@ def _recognising(
 
 def _choose(name: str, content: bytes, found: Catalogue) -> tuple[Format, bytes]:
     """The file's format, and the bytes to give it."""
-    plugins = found.all(Format)
+    # A user's own format for GeoJSON, say, comes before ours.
+    plugins = sorted(found.all(Format), key=lambda f: found.entries[f.group, f.name].gives_way)
     # A plugin's own kind of file may be packed by nature.
     if format := _recognising(name, content, plugins, found):
         return format, content
@@ -95,7 +97,15 @@ def read_draft(name: str, content: bytes, found: Catalogue, reading: Reading) ->
         reading.check_no_sheet()
     if isinstance(format, TableFormat):
         return format.draft(content, reading)
-    draft = from_document(guarded(found, format, "read", content), reading)
+    document = guarded(found, format, "read", content)
+    if format.bare_weights:
+        links = document["edges"]
+        weights = [link["weight"] for link in links if link.get("weight") is not None]
+        name = name_of_weights(weights, reading, "weights") or "weight"
+        for link in links:
+            link[name] = link.pop("weight", None)
+        reading = reading.without_columns()
+    draft = from_document(document, reading)
     if format.caveat:
         warn(format.caveat)
     return draft

@@ -1,32 +1,31 @@
 """The graphs of the DIMACS and PACE challenges: `p sp 3 2`, then lines like `a 1 2 50`."""
 
 import re
+from collections import Counter
 from typing import Any
 
 from qalgebra.errors import InputError, LimitError
 from qalgebra.files import decode
 from qalgebra.network.attributes.units import number_or_text
-from qalgebra.network.draft import Draft
 from qalgebra.network.io import limits
-from qalgebra.network.io.base import TableFormat
-from qalgebra.network.io.from_document import from_document
-from qalgebra.network.io.reading import Reading
-from qalgebra.network.io.tables.matrix import name_of_weights
+from qalgebra.network.io.base import Format
 from qalgebra.wording import brief, counted
 
 _PROBLEM = re.compile(r"p\s+(sp|edges?|col|tw|td)\s+(\d{1,18})\s+(\d{1,18})", re.IGNORECASE)
 _LINK = re.compile(r"(?:([ae])\s+)?([0-9]{1,18})\s+([0-9]{1,18})(?:\s+(\S+))?", re.IGNORECASE)
 
 
-class Dimacs(TableFormat):
+class Dimacs(Format):
     name = "dimacs"
     suffixes = (".gr", ".dimacs", ".col")
+    bare_weights = True
 
-    def draft(self, content: bytes, reading: Reading) -> Draft:
+    def read(self, content: bytes) -> Any:
         lines = [
             (number, line.strip())
             for number, line in enumerate(decode(content).split("\n"), 1)
-            if line.lstrip()[:1] not in ("", "c", "C", "#")
+            # Comments, and the values of nodes and of the generator, say nothing of links.
+            if line.lstrip()[:1].casefold() not in ("", "c", "#", "n", "d", "v", "x")
         ]
         problem = _PROBLEM.fullmatch(lines[0][1]) if lines else None
         if not problem:
@@ -35,9 +34,14 @@ class Dimacs(TableFormat):
                 "Add it, or name a plain list of links .txt."
             )
         size, count = int(problem[2]), int(problem[3])
-        if count != len(lines) - 1:
+        links = [_link(number, line, size) for number, line in lines[1:]]
+        directed, listed = problem[1].casefold() == "sp", len(links)
+        if not directed and Counter(links) == Counter((v, u, weight) for u, v, weight in links):
+            # Many files list each link from both of its ends, and count either.
+            links = [link for link in links if link[0] <= link[1]]
+        if count not in (listed, len(links)):
             raise InputError(
-                f"Line {lines[0][0]} announces {counted(count, 'link')}, but {len(lines) - 1:,} "
+                f"Line {lines[0][0]} announces {counted(count, 'link')}, but {listed:,} "
                 "follow. Check that the file is whole, or correct the count."
             )
         if size > 2 * count + limits.UNLINKED_NODES:
@@ -45,15 +49,8 @@ class Dimacs(TableFormat):
                 f"Line {lines[0][0]} announces {size:,} nodes, which leaves more than the limit of "
                 f"{limits.UNLINKED_NODES:,} on no link. Correct the count."
             )
-        links = [_link(number, line, size) for number, line in lines[1:]]
-        weights = [weight for *_, weight in links if weight is not None]
-        name = name_of_weights(weights, reading, "weights") or "weight"
-        document = {
-            "directed": problem[1].casefold() == "sp",
-            "nodes": list(range(1, size + 1)),
-            "edges": [{"source": u, "target": v, name: weight} for u, v, weight in links],
-        }
-        return from_document(document, reading.without_columns())
+        edges = [{"source": u, "target": v, "weight": weight} for u, v, weight in links]
+        return {"directed": directed, "nodes": list(range(1, size + 1)), "edges": edges}
 
 
 def _link(number: int, line: str, size: int) -> tuple[int, int, Any]:

@@ -23,11 +23,11 @@ def _through(call: str) -> str:
 
 _SHEET = "Save it as .xlsx or as CSV."
 _ARRAY = "Load it in Python and pass it to qa.load, or save it as CSV."
-_MAP = "Export a table of links, and a node table with longitudes and latitudes."
+_MAP = "Export it from your map program as GeoJSON, in WGS 84 (EPSG:4326)."
 _SPARSE = _through("scipy.io.mmread and networkx.from_scipy_sparse_array")
 _XML = r"(?><\?.*?>\s*|<!--.*?-->\s*)*+"
 _FOREIGN = (
-    Kind("an old or encrypted Excel workbook", _SHEET, "\xd0\xcf\x11\xe0", ".xls .xlsb"),
+    Kind("a damaged, very old or encrypted Excel workbook", _SHEET, "\xd0\xcf\x11\xe0", ".xlsb"),
     Kind("an OpenDocument spreadsheet", _SHEET, "PK\3\4.{26}mimetype.*opendocument", ".ods"),
     Kind("a Numbers spreadsheet", _SHEET, "", ".numbers"),
     Kind("a NumPy array", _ARRAY, "\x93NUMPY", ".npy .npz"),
@@ -45,7 +45,6 @@ _FOREIGN = (
     Kind("a PDF or a picture", "Name the data behind it.", "%PDF-|\x89PNG|\xff\xd8\xff"),
     Kind("a shapefile", _MAP, "\0\0\x27\x0a", ".shp"),
     Kind("a KML map", _MAP, _XML + r"<kml\b", ".kml .kmz"),
-    Kind("GeoJSON", _MAP, "", ".geojson"),
     Kind("OpenStreetMap data", _through("osmnx.graph_from_xml"), _XML + r"<osm\b", ".osm"),
     Kind("GEXF", _through("networkx.read_gexf"), _XML + r"<gexf\b", ".gexf"),
     Kind(
@@ -81,10 +80,11 @@ _OURS = (
     Kind("GraphML", ".graphml", _XML + r"<graphml\b", ".graphml .xml"),
     Kind("GML", ".gml", r"(?>(#|Creator|Version)[^\n]*\s+)*+graph\s*\[", ".gml"),
     Kind("a DIMACS graph", ".gr", r"(?>c\b[^\n]*\s+)*+p (sp|edge|tw) \d+ \d+", ".gr .dimacs .col"),
-    Kind("JSON", ".json", r'\{\s*"', ".json .yaml .yml"),
+    Kind("a SteinLib graph", ".stp", "(?i:33d32945|section graph)", ".stp .gr"),
+    Kind("JSON", ".json", r'\{\s*"', ".json .yaml .yml .geojson"),
 )
 _JSON = {
-    "features": Kind("GeoJSON", _MAP),
+    "features": Kind("a map in another form than GeoJSON", _MAP),
     "elements": Kind("Cytoscape JSON", _through("networkx.cytoscape_graph")),
     "adjacency": Kind("networkx's adjacency JSON", _through("networkx.adjacency_graph")),
     "nbformat": Kind("a Jupyter notebook", "Name the network's own file."),

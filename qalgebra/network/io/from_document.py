@@ -1,6 +1,6 @@
 """From a node-link document, which every format gives, to a draft."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from qalgebra.errors import InputError
-from qalgebra.network.attributes.known import DROPPED
+from qalgebra.network.attributes.known import DROPPED, LINK
 from qalgebra.network.attributes.normalise import standardise
 from qalgebra.network.columns import Column, Columns, Indices, is_blank
 from qalgebra.network.draft import Draft
@@ -18,14 +18,17 @@ from qalgebra.network.io.directions import undirected
 from qalgebra.network.io.ends import end_headers, id_headers
 from qalgebra.network.io.foreign import refuse_foreign_json
 from qalgebra.network.io.reading import Reading
+from qalgebra.network.io.routes import with_drawn_lengths
+from qalgebra.network.io.stated_units import Cells, with_length, with_stated_units
 from qalgebra.network.names import Names
 from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
-Cells = dict[str, list[Any]]
 
-
-def from_document(document: Any, reading: Reading) -> Draft:
+def from_document(
+    document: Any, reading: Reading, remarks: Sequence[str] = (), notes: Sequence[str] = ()
+) -> Draft:
+    """`remarks` are the titles of a table, and `notes` say how it was read so far."""
     reading.check_no_table()
     if is_networkx(document):
         return _from_networkx(document, reading)
@@ -43,8 +46,9 @@ def from_document(document: Any, reading: Reading) -> Draft:
         ids = tuple(_take_names(nodes, [*id_headers(nodes), "id"][0], "node", len(records)))
     else:
         nodes, ids = {}, tuple(dict.fromkeys(chain(*zip(sources, targets, strict=True))))
-    bare = _bare(ids, _ends(ids, sources, targets), parts["graph"], lists_nodes=lists_nodes)
-    return _with_values(bare, nodes, links, parts["directed"], reading)
+    ends = _ends(ids, sources, targets)
+    bare = _bare(ids, ends, parts["graph"], lists_nodes=lists_nodes, notes=tuple(notes))
+    return _with_values(bare, nodes, links, parts["directed"], reading, remarks)
 
 
 def is_networkx(thing: Any) -> bool:
@@ -82,7 +86,12 @@ def _bare(
 
 
 def _with_values(
-    draft: Draft, nodes: Cells, links: Cells, directed: bool, reading: Reading
+    draft: Draft,
+    nodes: Cells,
+    links: Cells,
+    directed: bool,
+    reading: Reading,
+    remarks: Sequence[str] = (),
 ) -> Draft:
     if DROPPED in links:
         draft = attrs.evolve(draft, dropped=Column.of(links.pop(DROPPED)).values == 1)
@@ -90,7 +99,11 @@ def _with_values(
         nodes, links = osmnx.with_units(draft.attributes, nodes, links)
         draft = attrs.evolve(draft, attributes={**draft.attributes, osmnx.LENGTH_UNIT: "km"})
         draft = draft.noting("Made by OSMnx: lengths are in metres, and streets go both ways.")
-    draft = standardise(attrs.evolve(draft, nodes=columns_of(nodes), links=columns_of(links)))
+    links, renamed = with_length(links)
+    links, stated = with_stated_units(links, LINK, draft.attributes, remarks)
+    notes = (*draft.notes, *renamed, *stated)
+    draft = attrs.evolve(draft, nodes=columns_of(nodes), links=columns_of(links), notes=notes)
+    draft = with_drawn_lengths(standardise(draft))
     if streets and directed:
         return undirected(draft, one_way=True, by_length=True)
     return undirected(draft, reading.undirected) if directed or reading.undirected else draft

@@ -5,20 +5,24 @@ import io
 import json
 import re
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
 from qalgebra.errors import InputError, warn
 from qalgebra.network.attributes.known import NAMING, Vocabulary, fold, interpret
-from qalgebra.network.attributes.units import is_integer, number_or_text
+from qalgebra.network.attributes.units import Units, is_integer, number_or_text
 from qalgebra.network.io import limits
 from qalgebra.network.io.node_link import plain
+from qalgebra.network.io.stated_units import unit_in
 from qalgebra.network.io.tables.decimals import marks_in, readings
-from qalgebra.network.io.tables.grid import SPACE, SPACES, Row, is_failure
+from qalgebra.network.io.tables.grid import SPACE, SPACES, Formatted, Row, is_failure
 from qalgebra.wording import brief, counted
 
 # A spreadsheet would run such text as a formula, or we would skip it as a comment.
 _SPECIAL = re.compile(r"'*([=+@\t\r#-]|(%+|//)(\s|$))")
+_DITTOS = frozenset(
+    ('"', "''", "〃", "”", "“", "„", "″", '-"-', ",,", "ditto", "dito", "idem", "do.")
+)
 _WHOLE = re.compile(r"-?\d{1,15}\.0+|\d\.\d{6,}e\+[01]\d")
 
 
@@ -34,35 +38,65 @@ def as_names(cells: list[str]) -> list[str]:
     return cells
 
 
+def _as_shown(cells: list[str]) -> list[str]:
+    return [str(cell.shown) if isinstance(cell, Formatted) else cell for cell in cells]
+
+
+def _without_dittos(cells: list[str]) -> list[str]:
+    if not any(cell.casefold() in _DITTOS for cell in set(cells)):
+        return cells
+    return list(accumulate(cells, lambda last, cell: last if cell.casefold() in _DITTOS else cell))
+
+
+def _with_units(cells: list[str], units: Units, header: str) -> list[str]:
+    """The cells, each with the unit that its number format shows."""
+    suffixes = {cell.suffix for cell in cells if isinstance(cell, Formatted)}
+    shown = {suffix: unit_in(f"({suffix})", units) or "" for suffix in suffixes}
+    for suffix in (suffix for suffix in shown if not shown[suffix] and suffix[:1].isalpha()):
+        warn(f"The cells under {header!r} show {suffix!r}, which is not read as their unit.")
+    return [cell + shown[cell.suffix] if isinstance(cell, Formatted) else cell for cell in cells]
+
+
 class Table(NamedTuple):
     columns: dict[str, list[str]]
     lines: list[int]
     delimiter: str
+    remarks: Sequence[str] = ()
+    """Titles, comments and notes, which may state units."""
+    notes: Sequence[str] = ()
+    """What was left out."""
 
     def names(self, header: str) -> list[str]:
-        cells = self.columns[header]
+        cells = _as_shown(_without_dittos(self.columns[header]))
         for line, cell in zip(self.lines, cells, strict=True):
-            if not cell.strip("-–—`") or (cell[0] == "#" and is_failure(cell)):
+            if not cell.strip("-–—`") or cell in _DITTOS or (cell[0] == "#" and is_failure(cell)):
                 raise InputError(
-                    f"Line {line} names no node under {header!r}. Fill it in, or remove the line; "
-                    "units belong in the header, as in 'time (ms)'."
+                    f"Line {line} names no node under {header!r}. Fill it in, or remove the line."
                 )
         return as_names(cells)
 
     def values(self, known: Vocabulary, skipped: Sequence[str]) -> dict[str, list[Any]]:
         """The other columns, with their numbers read."""
-        result: dict[str, list[Any]] = {h: c for h, c in self.columns.items() if h not in skipped}
+        result: dict[str, list[Any]] = {
+            header: _as_shown(cells) if fold(header) in NAMING else cells
+            for header, cells in self.columns.items()
+            if header not in skipped
+        }
         numeric = [header for header in result if fold(header) not in NAMING]
         marks = marks_in(chain.from_iterable(result[header] for header in numeric))
         for header in numeric:
-            ours = interpret(header, known) is not None
+            strict = False
+            if ours := interpret(header, known):
+                strict = known[ours.name].strict
+                units = known[ours.name].units
+                result[header] = _with_units(_without_dittos(result[header]), units, header)
             result[header] = [
-                self._number(cell, marks, header, line, ours)
+                self._number(str(cell), marks, header, line, strict)
                 for cell, line in zip(result[header], self.lines, strict=True)
             ]
         return result
 
-    def _number(self, cell: str, marks: set[str], header: str, line: int, ours: bool) -> Any:
+    def _number(self, cell: str, marks: set[str], header: str, line: int, strict: bool) -> Any:
         # Only a semicolon or a decimal comma gives reason to doubt that a point is a point.
         if "," not in marks and self.delimiter != ";" and "," not in cell:
             if not isinstance(number := number_or_text(cell), str):
@@ -71,7 +105,7 @@ class Table(NamedTuple):
         meanings = readings(cell, marks)
         if len(meanings) == 1:
             return number_or_text(meanings[0])
-        if ours:
+        if strict:
             raise InputError(
                 f"On line {line}, {brief(cell)} under {header!r} may be {meanings[0]} or "
                 f"{meanings[1]}. Write it with no thousands separator, or with a fourth decimal."

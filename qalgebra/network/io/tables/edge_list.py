@@ -8,7 +8,7 @@ from typing import Any
 from qalgebra.errors import InputError, warn
 from qalgebra.network.attributes.known import LINK, interpret, typed
 from qalgebra.network.attributes.units import is_integer, is_missing, node_ids
-from qalgebra.network.io.ends import end_headers
+from qalgebra.network.io.ends import end_headers, likely_ends
 from qalgebra.network.io.reading import Reading
 from qalgebra.network.io.tables.cells import as_names
 from qalgebra.network.io.tables.grid import TITLE_LINES, Grid, Row, is_number
@@ -51,8 +51,8 @@ def _link_with_values(number: int, line: str) -> tuple[str, str, dict[Any, Any]]
     return found[1], found[2], values
 
 
-def trimmed(grid: Grid) -> tuple[Grid, list[str]]:
-    """The grid without the titles above it and the empty columns beside it; and the titles."""
+def trimmed(grid: Grid) -> Grid:
+    """The grid without the titles above it and the empty columns beside it."""
     rows, titles = grid.rows, list[str]()
     last = rows[-1].cells if rows else []
     for _, cells in rows[: min(TITLE_LINES, len(rows) - 1)]:
@@ -66,7 +66,7 @@ def trimmed(grid: Grid) -> tuple[Grid, list[str]]:
         filled_in = {place for _, cells in rows for place, cell in enumerate(cells) if cell}
         start, end = min(filled_in), max(filled_in) + 1
         rows = [Row(line, cells[start:end]) for line, cells in rows]
-    return grid._replace(rows=rows), titles
+    return grid._replace(rows=rows, remarks=[*titles, *grid.remarks])
 
 
 def without_counts(rows: list[Row]) -> list[Row]:
@@ -143,14 +143,24 @@ def _may_hold_headers(first: list[str], body: Sequence[Row], ends: Sequence[int]
     return bool(body) and not numbered and _are_apart(first, body, ends)
 
 
-def _unknown_header(line: int, cells: list[str]) -> InputError:
-    one, other = (typed(cell) for cell in [*filter(None, cells), "NAME"][:2])
+def unknown_header(line: int, cells: list[str], rows: Sequence[Row]) -> InputError:
+    one, other = map(typed, likely_ends(cells, [row.cells for row in rows[:1000]])[0])
     return InputError(
         f"No header row names 'source' and 'target' (or 'from' and 'to'), and line {line} looks "
         f"like one: {brief(cells)}. Rename two columns, or say which are the ends, as in "
         f"{option('columns', f'{one}=source,{other}=target')}. If there is no header, name the "
         f"columns by position, as in {option('columns', 'source,target')}."
     )
+
+
+def ends_by_values(rows: list[Row]) -> list[str]:
+    """Two headers of the first row that we do not know, but that can only be the ends."""
+    first = rows[0].cells if rows else []
+    body = [row for row in rows[1:1000] if len(row.cells) == len(first)]
+    if len(first) < 3 or not _holds_headers(first, body, [0, 1]):
+        return []
+    ends, sure = likely_ends(first, [row.cells for row in body])
+    return ends * sure
 
 
 def headers_and_rows(rows: list[Row], reading: Reading) -> tuple[list[str], list[Row]]:
@@ -174,11 +184,11 @@ def headers_and_rows(rows: list[Row], reading: Reading) -> tuple[list[str], list
         return [""] * width, rows
     if _holds_headers(first, body, ends):
         if not reading.positions:
-            raise _unknown_header(line, first)
+            raise unknown_header(line, first, body)
         return first, body
     if _may_hold_headers(first, body, ends):
         if not reading.positions:
-            raise _unknown_header(line, first)
+            raise unknown_header(line, first, body)
         warn(
             f"Line {line} is read as a link, though {brief(first[ends[0]])} and "
             f"{brief(first[ends[1]])} are on no other. If it is a header, give new names instead, "

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from qalgebra.network.columns import is_blank
-from qalgebra.network.io.tables.grid import Grid, NamesIn, Row
+from qalgebra.network.io.tables.grid import Grid, NamesIn, Row, visible
 
 
 def is_table(thing: Any) -> bool:
@@ -20,7 +20,7 @@ def is_table(thing: Any) -> bool:
 def _text(cell: Any) -> str:
     if isinstance(cell, bool | np.bool_):
         return str(int(cell))
-    return "" if is_blank(cell) else str(cell).strip()
+    return "" if is_blank(cell) else visible(str(cell)).strip()
 
 
 def _grid(rows: list[list[Any]], headed: bool) -> Grid:

@@ -4,13 +4,15 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from qalgebra.errors import InputError, warn
 from qalgebra.network.attributes.units import (
     DECIBELS,
+    DEGREES,
     FRACTION,
     KILOMETRES,
     SECONDS,
@@ -27,11 +29,34 @@ SPACE, SPACES = " ", "  "
 TITLE_LINES = 99
 _MARKS = ("\t", ";", "|", ",")
 _UNITS = {**FRACTION, **KILOMETRES, **SECONDS, **DECIBELS}
-_UNIT_WORDS = _UNITS.keys() - {"-", "1"}
+UNIT_WORDS = {*_UNITS, *DEGREES, "db/km", "db/m"} - {"-", "1"}
 _ARROWS = ("--", "->", "<->")
 _COMMENT = re.compile(r"(#+|%+|//)(\s|$)")
 _TWO_COMMAS = re.compile(r"[^,]*,(?! )[^,]*,(?! )")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+(?:\s+[(\[][^\s()\[\]]*[)\]](?!\S))?)')
+_UNSEEN = re.compile(
+    r"[\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]"
+    # Some scripts need the two joiners, but not beside a Latin letter.
+    r"|(?<![^\0-\u02ff])[\u200c\u200d]|[\u200c\u200d](?![^\0-\u02ff])"
+)
+
+
+class Formatted(str):
+    """A number that a sheet shows otherwise: with leading zeros, say, or a unit after it."""
+
+    shown: str
+    suffix: str
+
+    @classmethod
+    def of(cls, text: str, shown: str = "", suffix: str = "") -> Self:
+        cell = cls(text)
+        cell.shown = shown or getattr(text, "shown", text)
+        cell.suffix = suffix.strip(" .") or getattr(text, "suffix", "")
+        return cell
+
+
+class Merged(Formatted):
+    """A cell that is one with the cell above it."""
 
 
 class Row(NamedTuple):
@@ -45,6 +70,10 @@ class Grid(NamedTuple):
     delimiter: str
     headed: bool
     """Whether the first row is known to be the header."""
+    above: Sequence[Row] = ()
+    """The rows above the header."""
+    remarks: Sequence[str] = ()
+    """Titles and comments, which may state units."""
 
     @property
     def spaced(self) -> bool:
@@ -56,9 +85,21 @@ def is_failure(cell: str) -> bool:
     return re.fullmatch(r"#N/A|#[A-Z/0]+[!?]", cell) is not None
 
 
+def visible(text: str) -> str:
+    """The text without the characters that do not show, or a workbook's codes for them."""
+    if "_x00" in text:
+        text = re.sub("_x00(0[9AaDd]|[Aa]0|20)_", " ", text)
+        text = re.sub("_x00[01][0-9A-Fa-f]_", "", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", _UNSEEN.sub("", text))
+
+
+def number_of(cell: str) -> float:
+    """Roughly the number in a cell, with any decimal mark and any unit; or NaN."""
+    return parse_number(readings(cell, set())[0], _UNITS)
+
+
 def is_number(cell: str) -> bool:
-    """Whether the cell holds a number, with any decimal mark and any unit."""
-    return any(not math.isnan(parse_number(text, _UNITS)) for text in readings(cell, set()))
+    return not math.isnan(number_of(cell))
 
 
 def _words(line: str, delimiter: str) -> list[str]:
@@ -73,7 +114,7 @@ def _words(line: str, delimiter: str) -> list[str]:
         del words[1]
     # After the two ends, "500 m" is one value.
     for place in range(len(words) - 1, 2, -1):
-        if words[place].casefold() in _UNIT_WORDS and is_number(words[place - 1]):
+        if words[place].casefold() in UNIT_WORDS and is_number(words[place - 1]):
             words[place - 1] += words.pop(place)
     return words
 
@@ -160,6 +201,7 @@ def _separator(text: str) -> str:
 
 def grid_of(text: str, names_in: NamesIn) -> Grid:
     """The table in a text, from its header on if it has one."""
+    text = visible(text)
     starts = list(islice(re.finditer(r".*\n?", text), 2 * TITLE_LINES))
     lines = [start[0].rstrip("\n") for start in starts]
     for delimiters in (_MARKS, (SPACE, SPACES)):
@@ -171,20 +213,38 @@ def grid_of(text: str, names_in: NamesIn) -> Grid:
                 found.append((_is_marked(sample[place]), place, -len(sample[place]), delimiter))
         if found:
             _, place, _, delimiter = min(found)
+            above = [Row(n, _roughly(line, delimiter)) for n, line in enumerate(lines[:place], 1)]
             rows = _rows(text[starts[place].start() :], delimiter, place)
-            return headed_grid(list(rows), delimiter)
+            return _headed([row for row in above if any(row.cells)], list(rows), delimiter)
     delimiter = _separator(text)
-    return Grid(without_comments(list(_rows(text, delimiter, 0))), delimiter, headed=False)
+    return _unheaded(list(_rows(text, delimiter, 0)), delimiter)
 
 
-def headed_grid(rows: list[Row], delimiter: str) -> Grid:
+def grid_from(rows: list[Row], names_in: NamesIn, delimiter: str = ",") -> Grid:
+    """The table in rows whose cells are apart already."""
+    place = header_in([row.cells for row in rows[: 2 * TITLE_LINES]], names_in)
+    if place is None:
+        return _unheaded(rows, delimiter)
+    return _headed(rows[:place], rows[place:], delimiter)
+
+
+def _remarks(above: list[Row], rows: list[Row]) -> list[str]:
+    comments = [row for row in rows if _is_marked(row.cells)][:TITLE_LINES]
+    return [" ".join(filter(None, cells)) for _, cells in above + comments]
+
+
+def _unheaded(rows: list[Row], delimiter: str) -> Grid:
+    return Grid(without_comments(rows), delimiter, False, remarks=_remarks([], rows))
+
+
+def _headed(above: list[Row], rows: list[Row], delimiter: str) -> Grid:
     line, headers = rows[0]
     body = without_comments([row for row in rows[1:] if row.cells != headers])
     if _is_marked(headers):
         headers = _unmarked(headers, delimiter not in _MARKS)
     if delimiter in (SPACE, "\t") and body and _numbered_by_r(body, len(headers)):
         headers = ["", *headers]
-    return Grid([Row(line, headers), *body], delimiter, headed=True)
+    return Grid([Row(line, headers), *body], delimiter, True, above, _remarks(above, rows[1:]))
 
 
 def _numbered_by_r(body: list[Row], width: int) -> bool:

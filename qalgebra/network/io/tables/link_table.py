@@ -1,23 +1,32 @@
 """Tables with one row for each link, and what else a table may turn out to be."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qalgebra.errors import InputError, warn
 from qalgebra.files import decode
-from qalgebra.network.attributes.known import LINK
-from qalgebra.network.attributes.units import is_missing, node_ids
+from qalgebra.network.attributes.known import LINK, fold, renaming, resembles
+from qalgebra.network.attributes.units import KILOMETRES, is_missing, node_ids
 from qalgebra.network.draft import Draft
 from qalgebra.network.io.base import TableFormat
 from qalgebra.network.io.ends import end_headers
 from qalgebra.network.io.from_document import from_document
-from qalgebra.network.io.reading import Reading
+from qalgebra.network.io.reading import Reading, keeping_unit
+from qalgebra.network.io.stated_units import length_header, unit_in, with_length
 from qalgebra.network.io.tables import edge_list
-from qalgebra.network.io.tables.cells import Table, table_of, unguarded, write_table
-from qalgebra.network.io.tables.grid import Grid, NamesIn, grid_of
+from qalgebra.network.io.tables.cells import Table, write_table
+from qalgebra.network.io.tables.flattened import plain_headers, unflattened
+from qalgebra.network.io.tables.grid import Grid, Merged, NamesIn, grid_of, is_number
+from qalgebra.network.io.tables.layout import headers_and_body, split_tables, table_in
 from qalgebra.network.io.tables.matrix import matrix_document, matrix_in
+from qalgebra.network.io.tables.node_table import node_header, with_node_table
 from qalgebra.option_spelling import option
-from qalgebra.wording import brief, counted
+from qalgebra.wording import brief, counted, listed
+
+_IDENTIFYING = re.compile(
+    r"\w*id|key|row|index|no|nr|number|label|name|unnamed\d*|column\d+|qalgebra.*|"
+)
 
 
 def link_header(reading: Reading) -> NamesIn:
@@ -26,33 +35,52 @@ def link_header(reading: Reading) -> NamesIn:
 
 def from_grid(grid: Grid, reading: Reading) -> Draft:
     """The network in a link table, a list of links with no header, or a matrix."""
-    titles: list[str] = []
     if not grid.headed:
-        grid, titles = edge_list.trimmed(grid)
+        grid = edge_list.trimmed(grid)
         grid = grid._replace(rows=edge_list.without_counts(grid.rows))
     if matrix := matrix_in(grid):
-        document = matrix_document(matrix, titles, grid.delimiter, reading)
-    else:
-        document = _document(_table(grid, reading), reading)
-    return from_document(document, reading.without_columns())
+        remarks = [matrix.corner, *grid.remarks]
+        document = matrix_document(matrix, grid.remarks, grid.delimiter, reading)
+        return from_document(document, reading.without_columns(), remarks, matrix.notes)
+    notes, nodes = [], None
+    if not (grid.headed or reading.positions) and (ends := edge_list.ends_by_values(grid.rows)):
+        notes.append(f"The ends of the links are those under {ends[0]!r} and {ends[1]!r}.")
+        names = dict(zip(ends, ("source", "target"), strict=True))
+        grid.rows[0].cells[:] = [names.get(cell, cell) for cell in grid.rows[0].cells]
+        grid = grid._replace(headed=True)
+    if grid.headed:
+        grid, nodes = split_tables(grid, link_header(reading), node_header(reading))
+    table = _table(grid, reading)
+    columns, renamed = with_length(table.columns)
+    notes += [*table.notes, *renamed]
+    document = _document(table._replace(columns=columns), reading)
+    draft = from_document(document, reading.without_columns(), table.remarks, notes)
+    _warn_of_unused_numbers(draft)
+    if nodes:
+        draft = with_node_table(draft, nodes, reading)
+        return draft.noting(f"The nodes are those of the table on line {nodes.rows[0].line}.")
+    return draft
 
 
 def _table(grid: Grid, reading: Reading) -> Table:
     if grid.headed:
-        headers, rows = list(map(unguarded, grid.rows[0].cells)), grid.rows[1:]
+        own, rows = headers_and_body(grid, link_header(reading))
     else:
-        headers, rows = edge_list.headers_and_rows(grid.rows, reading)
-    headers, skipped = _as_named(reading.renamed(headers, "link"), reading.positions)
-    if not end_headers(headers):
+        own, rows = edge_list.headers_and_rows(grid.rows, reading)
+    headers, skipped = _as_named(plain_headers(reading.renamed(own, "link")), reading.positions)
+    if not (ends := end_headers(headers)):
+        if reading.positions or reading.renames:
+            cure = "Name two of them source and target."
+            raise InputError(f"{option('columns')} leaves {brief(headers)}. {cure}")
+        if len(own) > 1:
+            raise edge_list.unknown_header(grid.rows[0].line, own, rows)
         raise InputError(
-            f"{option('columns')} leaves {brief(headers)}. Name two of them source and target."
-            if reading.positions or reading.renames
-            else f"The header on line {grid.rows[0].line} is quoted as one cell. Unquote it."
+            f"The header on line {grid.rows[0].line} is quoted as one cell. Unquote it."
         )
-    table = table_of(headers, rows, grid.delimiter, "link", skipped)
+    table = table_in(grid, headers, rows, ends, "link", skipped)
     if not table.lines:
         raise InputError("The table has a header but no links. Add a row for each.")
-    return table
+    return unflattened(table, list(ends))
 
 
 def _as_named(headers: list[str], positions: Sequence[str]) -> tuple[list[str], list[int]]:
@@ -69,12 +97,14 @@ def _as_named(headers: list[str], positions: Sequence[str]) -> tuple[list[str], 
         for place, header in enumerate(headers)
     ]
     skipped = [place for place, name in enumerate(positions) if not name]
-    return [*positions, *rest[len(positions) :]], skipped
+    named = [keeping_unit(old, new, "link") for old, new in zip(headers, positions, strict=False)]
+    return [*named, *rest[len(positions) :]], skipped
 
 
 def _document(table: Table, reading: Reading) -> dict[str, Any]:
     headers = end_headers(table.columns) or ()
-    sources, targets = map(table.names, headers)
+    sources, targets = _spaced_alike(*map(table.names, headers))
+    _check_merged_lengths(table, list(zip(sources, targets, strict=True)))
     pairs = set(zip(sources, targets, strict=True))
     mirrored = any(u != v for u, v in pairs) and all((v, u) in pairs for u, v in pairs)
     if mirrored and not reading.undirected:
@@ -93,6 +123,47 @@ def _document(table: Table, reading: Reading) -> dict[str, Any]:
     columns |= {"source": list(map(as_id, sources)), "target": list(map(as_id, targets))}
     rows = zip(*columns.values(), strict=True)
     return {"edges": [dict(zip(columns, row, strict=True)) for row in rows]}
+
+
+def _spaced_alike(*sides: list[str]) -> list[list[str]]:
+    """The names, with one spelling for those that differ only in their kind of space."""
+    spellings: dict[str, set[str]] = {}
+    for name in set().union(*sides):
+        spellings.setdefault(" ".join(name.split()), set()).add(name)
+    plain = {name: key for key, names in spellings.items() if len(names) > 1 for name in names}
+    return [[plain.get(name, name) for name in side] for side in sides]
+
+
+def _check_merged_lengths(table: Table, ends: list[tuple[str, str]]) -> None:
+    for row, cell in enumerate(table.columns.get(length_header(table.columns) or "", ())):
+        if row and isinstance(cell, Merged) and {*ends[row]} != {*ends[row - 1]}:
+            warn(
+                f"Lines {table.lines[row - 1]} and {table.lines[row]} share one merged length, and "
+                f"each is read as {cell} long. If that is their sum, give each its own."
+            )
+            return
+
+
+def _warn_of_unused_numbers(draft: Draft) -> None:
+    """Name the columns of numbers that are not read, where the links need a length and lack it."""
+    if "length" in draft.links or {"probability", "time"} <= draft.links.keys():
+        return
+    unused = [
+        name
+        for name, column in draft.links.items()
+        if not (name in LINK or resembles(name, LINK) or _IDENTIFYING.fullmatch(fold(name)))
+        and 2 * sum(is_number(str(cell)) for cell in column.to_list()[:99])
+        > column.given()[:99].sum()
+        and not (column.values == 1).all()
+    ]
+    if unused:
+        name = min(unused, key=lambda name: not unit_in(name, KILOMETRES))
+        names = listed(map(brief, unused[:9]))
+        unit = "" if unit_in(name, KILOMETRES) else ", or =length_m for metres"
+        warn(
+            f"No column is read as the length, and the numbers under {names} are not used. If "
+            f"{brief(name)} is the length, pass {renaming(name, 'length')}{unit}."
+        )
 
 
 class EdgeList(TableFormat):

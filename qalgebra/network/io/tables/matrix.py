@@ -9,8 +9,10 @@ from qalgebra.network.attributes.known import LINK, interpret, renaming
 from qalgebra.network.attributes.units import is_integer, is_missing, node_ids, parse_number
 from qalgebra.network.io import limits
 from qalgebra.network.io.reading import Reading
+from qalgebra.network.io.stated_units import length_header, states_length
 from qalgebra.network.io.tables.cells import Table, as_names, unguarded
-from qalgebra.network.io.tables.grid import Grid, Row, is_number
+from qalgebra.network.io.tables.grid import Grid, Row, is_number, number_of
+from qalgebra.network.io.tables.layout import TOTAL, adds_up
 from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
@@ -23,6 +25,7 @@ class Matrix(NamedTuple):
     rows: list[Row]
     """The entries alone, perhaps stopping short of the last column."""
     corner: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def _is_entry(cell: str) -> bool:
@@ -100,7 +103,25 @@ def _with_names_on_both_sides(grid: Grid) -> Matrix | None:
 
 
 def matrix_in(grid: Grid) -> Matrix | None:
-    """The matrix that the rows hold, if they are one."""
+    """The matrix that the rows hold, if they are one, without any row and column of totals."""
+    rows = grid.rows
+    if not 2 < len(rows) <= len(rows[1].cells) + 2:
+        return _matrix(grid)
+    last, size = rows[-1].cells, len(rows[0].cells)
+    row, column = (bool(TOTAL.fullmatch(name)) for name in (last[0], rows[0].cells[-1]))
+    if last[0] == rows[0].cells[-1]:
+        # A node may be called Total, and totals may have any name: only the numbers tell.
+        row = column = (row or number_of(last[-1]) > 0) and all(
+            adds_up(cells[-1], cells[1:-1]) for _, cells in rows[1:-1]
+        )
+    if row or column:
+        rows = [Row(line, cells[: size - column]) for line, cells in rows[: len(rows) - row]]
+        if matrix := _matrix(grid._replace(rows=rows)):
+            return matrix._replace(notes=("The totals beside the matrix are left out.",))
+    return _matrix(grid)
+
+
+def _matrix(grid: Grid) -> Matrix | None:
     rows = grid.rows
     if len(rows) < 2 or len(rows) > max(len(rows[0].cells), len(rows[1].cells)) + 1:
         return None
@@ -179,7 +200,10 @@ def matrix_document(
     }
     if all(entries.get((v, u)) == value for (u, v), value in entries.items()):
         entries = {(u, v): value for (u, v), value in entries.items() if u < v}
-    stated = [text for text in (matrix.corner, *titles) if interpret(text, LINK)]
+    stated = [
+        text for text in (matrix.corner, *titles) if interpret(text, LINK) or length_header([text])
+    ]
+    stated = stated or ["length"] * states_length([matrix.corner, *titles])
     if stated and not reading.positions and "weight" not in reading.renames:
         name: str | None = reading.renamed(stated[:1], "link")[0]
     else:

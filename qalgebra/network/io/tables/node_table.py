@@ -14,8 +14,12 @@ from qalgebra.network.draft import Draft
 from qalgebra.network.io.ends import id_headers
 from qalgebra.network.io.from_document import columns_of
 from qalgebra.network.io.reading import Reading
-from qalgebra.network.io.tables.cells import Table, table_of, unguarded
-from qalgebra.network.io.tables.grid import Grid, NamesIn
+from qalgebra.network.io.routes import with_coordinates
+from qalgebra.network.io.stated_units import with_stated_units
+from qalgebra.network.io.tables.cells import unguarded
+from qalgebra.network.io.tables.flattened import plain_headers, unflattened
+from qalgebra.network.io.tables.grid import Grid, NamesIn, Row
+from qalgebra.network.io.tables.layout import headers_and_body, table_in
 from qalgebra.network.names import check_twins, near_names
 from qalgebra.wording import brief, counted
 
@@ -27,16 +31,18 @@ def node_header(reading: Reading) -> NamesIn:
 def with_node_table(draft: Draft, grid: Grid, reading: Reading) -> Draft:
     """The draft with the table's values, which replace its own."""
     first = grid.rows[0].cells if grid.rows else []
-    headers = reading.renamed(list(map(unguarded, first)), "node")
-    if not grid.headed or not id_headers(headers):
+    own, body = headers_and_body(grid, node_header(reading)) if grid.headed else ([], [])
+    headers = plain_headers(reading.renamed(own, "node"))
+    if not id_headers(headers):
         raise InputError(
             f"No header row names 'id' (or 'node', or 'name'); the table starts with "
             f"{brief(first)}. Add one, or name the nodes' column: {renaming('NAME', 'id')}."
         )
-    table = table_of(headers, grid.rows[1:], grid.delimiter, "node")
+    header = _naming_column(draft, headers, body)
+    table = table_in(grid, headers, body, [header], "node", known=draft.names.knows)
+    table = unflattened(table, [header])
     if not table.lines:
         raise InputError("The table has a header but no nodes. Add a row for each.")
-    header = _naming_column(draft, table)
     names = table.names(header)
     if not draft.lists_nodes:
         draft = _with_listed_nodes(draft, names)
@@ -53,16 +59,21 @@ def with_node_table(draft: Draft, grid: Grid, reading: Reading) -> Draft:
         name: [None if row is None else column[row] for row in rows]
         for name, column in table.values(NODE, [header]).items()
     }
+    cells, stated = with_stated_units(cells, NODE, {}, table.remarks)
     columns, notes = standard_columns(columns_of(cells), node_rows(draft))
-    return attrs.evolve(draft, nodes=_overlaid(draft.nodes, columns), notes=(*draft.notes, *notes))
+    nodes = with_coordinates(_overlaid(draft.nodes, columns))
+    return attrs.evolve(draft, nodes=nodes, notes=(*draft.notes, *table.notes, *stated, *notes))
 
 
-def _naming_column(draft: Draft, table: Table) -> str:
+def _naming_column(draft: Draft, headers: list[str], rows: list[Row]) -> str:
     """Of columns like "id" and "name", the one that the network goes by."""
-    return max(
-        id_headers(table.columns),
-        key=lambda header: sum(draft.names.knows(name) for name in table.columns[header]),
-    )
+
+    def known(header: str) -> int:
+        place = headers.index(header)
+        cells = (row.cells[place] for row in rows if place < len(row.cells))
+        return sum(draft.names.knows(getattr(cell, "shown", unguarded(cell))) for cell in cells)
+
+    return max(id_headers(headers), key=known)
 
 
 def _with_listed_nodes(draft: Draft, names: list[str]) -> Draft:

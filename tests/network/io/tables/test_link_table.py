@@ -59,7 +59,7 @@ def test_the_rest_of_the_table_settles_a_doubtful_number(write):
         ("source,target,time\n", "no links"),
         ("source,target,time\nA,B,0,5", "Line 2 has '5' in column 4"),
         ("source,target,time\nA,B,1\nTotal,,1", "Line 3 names no node under 'target'"),
-        ("source,target,time\n-,-,ms\nA,B,1", "units belong in the header"),
+        ("source,target,time\n-,-,2\nA,B,1", "Line 2 names no node"),
         ('source,target,time\n"A,B,1\nB,C,1', "starts on line 2 .* quotes"),
         ("source,target,time,Time\nA,B,1,2", "Two columns"),
         ("source,target,time (km)\nA,B,1", "unit 'km'"),

@@ -1,0 +1,41 @@
+"""A table from wherever it is: delimited text, a workbook or a pandas frame."""
+
+import os
+from typing import Any
+
+from qalgebra.errors import InputError
+from qalgebra.files import decode, naming, read_bytes
+from qalgebra.network.io.compression import unpacked, unpacked_name
+from qalgebra.network.io.foreign import refuse_foreign
+from qalgebra.network.io.tables import frames, workbook
+from qalgebra.network.io.tables.cells import Table
+from qalgebra.network.io.tables.grid import Grid, NamesIn, grid_of
+from qalgebra.network.io.tables.layout import headers_and_body, table_in
+from qalgebra.network.io.tables.sheets import is_workbook
+from qalgebra.wording import brief
+
+
+def read_grid(source: Any, names_in: NamesIn, kind: str) -> Grid:
+    if frames.is_table(source):
+        return frames.grid_in(source, names_in, "id")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"The {kind} table is {brief(source)}. Give the path of a table, or a pandas table."
+        )
+    content = read_bytes(source)
+    with naming(source):
+        content = unpacked(content)
+        if is_workbook(content):
+            return workbook.grid_in(content, names_in, kind)
+        refuse_foreign(unpacked_name(str(source)), content)
+        return grid_of(decode(content), names_in)
+
+
+def read_table(source: Any, names_in: NamesIn, kind: str) -> Table:
+    """The header and the rows as the table's user sees them, without titles, totals and notes."""
+    grid = read_grid(source, names_in, kind)
+    if not grid.headed:
+        first = grid.rows[0].cells if grid.rows else []
+        raise InputError(f"No row is a header of {kind}s; the table starts with {brief(first)}.")
+    headers, rows = headers_and_body(grid, names_in)
+    return table_in(grid, headers, rows, names_in(headers), kind)
