@@ -5,8 +5,6 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from qalgebra.option_spelling import for_caller
-
 
 class QalgebraError(Exception):
     """Base of every error that is the caller's to fix.
@@ -19,9 +17,6 @@ class QalgebraError(Exception):
     ...     print(error)
     min_fidelity= must be a fidelity from 0 to 1, not 2.
     """
-
-    def __str__(self) -> str:
-        return for_caller(super().__str__())
 
 
 class InputError(QalgebraError):
@@ -110,7 +105,7 @@ class QalgebraWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(for_caller(message), QalgebraWarning, stacklevel=2)
+    warnings.warn(message, QalgebraWarning, stacklevel=2)
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, get_type_hints
 Spelling = Callable[[str, Any], str]
 
 _FLAG_FOR_EACH = {"avoid_links": "avoid_link", "terminals": "terminal"}
+_LISTED_IN_A_STUDY = ("scheme", "objective", "plugin")
 
 
 class Takes(NamedTuple):
@@ -54,10 +55,21 @@ def quoted(word: object) -> str:
 
 
 def keyword(name: str, value: Any = None) -> str:
-    if value is None:
-        return f"{name}="
+    return f"{name}={'' if value is None else value if value is True else _literal(value)}"
+
+
+def study_key(name: str, value: Any = None) -> str:
+    if isinstance(value, Mapping) and name.startswith("at_"):
+        return ", ".join(f"`{name}.{metric}` = {bound}" for metric, bound in value.items())
+    if value is not None and name in _LISTED_IN_A_STUDY:
+        value = [value]
+    key = f"{name}s" if name in _LISTED_IN_A_STUDY else name.replace("time_limit", "timeout")
+    return f"`{key}`" if value is None else f"`{key}` = {_literal(value)}"
+
+
+def _literal(value: Any) -> str:
     is_placeholder = isinstance(value, str) and value.isalpha() and value.isupper()
-    return f"{name}={value if value is True or is_placeholder else json.dumps(value)}"
+    return value if is_placeholder else json.dumps(value)
 
 
 _spelling: Spelling = keyword
@@ -81,58 +93,5 @@ def spelt_as(spelling: Spelling) -> Iterator[None]:
         _spelling = before
 
 
-_NAME = r"[a-z]+(?:-[a-z]+)*"
-# What stands in quotes or backticks is the user's own text, or a whole command.
-_MENTION = (
-    rf"""`[^`\n]*`|(?<!\w)'[^'\n]*'|"[^"\n]*"|(?<![\w/-])--({_NAME})(?![\w-])"""
-    r"(?: ((?:[\w:.+-]|[=,](?=[\w-]))*\w))?(?: \(\w+=\w*\))?"
-)
-_SWITCHES = {"drop-unmeasured", "repeaters", "undirected", "unchecked"}
-_TAKE_A_WORD = {"hardware", "link-variants", "links", "metric", "objective", "scheme", "state"}
-_TAKE_A_WORD |= {"pos-unit", "sheet", "vary"}
-_PROSE = {
-    "a",
-    "an",
-    "and",
-    "as",
-    "can",
-    "cannot",
-    "does",
-    "fills",
-    "for",
-    "has",
-    "if",
-    "in",
-    "is",
-    "must",
-}
-_PROSE |= {"names", "needs", "of", "or", "takes", "that", "to", "with", "would"}
-
-
-def on_command_line() -> Any:
-    return spelt_as(flag)
-
-
 def is_on_command_line() -> bool:
     return _spelling is flag
-
-
-def for_caller(message: str) -> str:
-    return message if is_on_command_line() else re.sub(_MENTION, _as_keyword, message)
-
-
-def _as_keyword(mention: re.Match[str]) -> str:
-    flag, word = mention.groups()
-    if flag is None:
-        return mention[0]
-    keyword, rest = flag.replace("-", "_"), f" {word}" if word else ""
-    if flag in _SWITCHES:
-        return f"{keyword}=True{rest}"
-    if word and "=" in word and flag.startswith("at-"):
-        name, _, bound = word.partition("=")
-        return f'{keyword}={{"{name}": {bound}}}'
-    if word and re.fullmatch(r"[A-Z]+|[\d.e+-]*\d", word):
-        return f"{keyword}={word}"
-    if word and (flag in _TAKE_A_WORD or re.search("[.,=]", word)) and word not in _PROSE:
-        return f'{keyword}="{word}"'
-    return f"{keyword}={rest}"

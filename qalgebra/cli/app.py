@@ -18,7 +18,7 @@ import qalgebra
 from qalgebra.cli import commands
 from qalgebra.cli.flags import Command
 from qalgebra.errors import LawError, QalgebraError, QalgebraWarning
-from qalgebra.option_spelling import on_command_line
+from qalgebra.option_spelling import flag, spelt_as
 
 # Windows calls a write to a closed pipe an invalid argument.
 _CLOSED = (errno.EPIPE, errno.EINVAL) if os.name == "nt" else (errno.EPIPE,)
@@ -89,7 +89,7 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the result.
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings(), on_command_line():
+    with warnings.catch_warnings(), spelt_as(flag):
         warnings.simplefilter("default", QalgebraWarning)
         warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
         try:

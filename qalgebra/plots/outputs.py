@@ -6,6 +6,7 @@ from typing import Any
 
 from qalgebra.errors import InputError, warn
 from qalgebra.network.graph import Network
+from qalgebra.option_spelling import option
 from qalgebra.plots.subject import Plotted, fastest, fronts_of
 from qalgebra.report.destinations import destination, require_extra
 from qalgebra.results import Front
@@ -18,17 +19,23 @@ class Outputs:
     """Made before the search, so that a file which cannot be written costs no result."""
 
     def __init__(self, plot: Any, plot_plan: Any, csv: Any, inputs: Sequence[Any]) -> None:
-        self._plot = None if plot is None else destination("--plot", plot, PLOT_SUFFIXES, inputs)
-        self._csv = None if csv is None else destination("--csv", csv, (".csv",), inputs)
+        self._plot = (
+            None if plot is None else destination(option("plot"), plot, PLOT_SUFFIXES, inputs)
+        )
+        self._csv = None if csv is None else destination(option("csv"), csv, (".csv",), inputs)
         if plot_plan is not None and plot is None:
-            raise InputError("--plot-plan chooses the plan in a plot. Add --plot FILE.")
+            raise InputError(
+                f"{option('plot_plan')} chooses the plan in a plot. Add {option('plot', 'FILE')}."
+            )
         number = 1 if plot_plan is None else plot_plan
         if isinstance(number, bool) or not isinstance(number, numbers.Integral) or number < 1:
-            raise InputError(f"--plot-plan must be a plan's number, from 1, not {number!r}.")
+            raise InputError(
+                f"{option('plot_plan')} must be a plan's number, from 1, not {number!r}."
+            )
         self._number = int(number)
         self._is_page = self._plot is not None and self._plot.suffix.casefold() == ".html"
         if self._plot:
-            require_extra("plotly" if self._is_page else "matplotlib", "plot", "--plot")
+            require_extra("plotly" if self._is_page else "matplotlib", "plot", option("plot"))
 
     def write(self, result: Plotted, network: Network) -> None:
         if self._csv and isinstance(result, Front):

@@ -30,7 +30,6 @@ from qalgebra.sweep.settings import (
     READING,
     ROUTING,
     among,
-    in_keys,
     naming_key,
 )
 from qalgebra.sweep.study import HARDWARE_AXIS, PointSpec, Study
@@ -59,7 +58,7 @@ def prepare(study: Study, more_plugins: Iterable[PluginFile]) -> tuple[Job, list
         faulty_plugins=[problem.plugin for problem in installed().problems],
         timeout=study.timeout,
     )
-    return job, [*map(in_keys, preparer.notes)]
+    return job, [*preparer.notes]
 
 
 def _existing(path: Path) -> Path:

@@ -1,6 +1,5 @@
 """The keys of a study file, and the kind of value that each takes."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -124,9 +123,6 @@ _HOMES = (
     (WHOLE_STUDY, "at the top of the file, above the first [table]"),
     (ONE_NETWORK, "in a [[networks]] table"),
 )
-_KEY_OF_OPTION = {"scheme": "schemes", "objective": "objectives"} | {
-    key.replace("_", "-"): key for key in (*SETTINGS, "seed")
-}
 
 
 def among(settings: Mapping[str, Any], keys: Mapping[str, Kind]) -> dict[str, Any]:
@@ -162,15 +158,6 @@ def check(key: str, value: Any, known: Mapping[str, Kind]) -> None:
         raise InputError(f"The value is {brief(value)}. Give {known[key].wanted}.")
 
 
-def in_keys(message: str) -> str:
-    """The message, speaking of a study's keys in place of flags."""
-    return re.sub(
-        r"(?<![\w-])--([a-z-]+)",
-        lambda found: f"`{_KEY_OF_OPTION[found[1]]}`" if found[1] in _KEY_OF_OPTION else found[0],
-        message,
-    )
-
-
 @contextmanager
 def naming_key(key: str) -> Iterator[None]:
     """Put the key before what is wrong with it."""
@@ -179,4 +166,4 @@ def naming_key(key: str) -> Iterator[None]:
     except LawError:
         raise
     except QalgebraError as error:
-        raise type(error)(f"{key}: {in_keys(str(error))}") from None
+        raise type(error)(f"{key}: {error}") from None

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from qalgebra.errors import InputError, warn
 from qalgebra.files import naming
+from qalgebra.option_spelling import spelt_as, study_key
 from qalgebra.report.destinations import require_extra
 from qalgebra.report.tables import print_lines, printable
 from qalgebra.sweep.engines.cluster import connected, run_on_cluster
@@ -37,10 +38,11 @@ def sweep(
     retry: bool,
 ) -> bool:
     """Whether any trial succeeded."""
-    study = read_study(path)
     more_plugins = [*map(plugin_file, plugins)]
-    with naming(path):
-        job, caveats = prepare(study, more_plugins)
+    with spelt_as(study_key):
+        study = read_study(path)
+        with naming(path):
+            job, caveats = prepare(study, more_plugins)
     point_of = {trial.key: trial.point for trial in trials_of(study, job)}
     with locked_results(folder) as results:
         if retry:

@@ -17,7 +17,7 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 from qalgebra.errors import QalgebraWarning
-from qalgebra.option_spelling import on_command_line
+from qalgebra.option_spelling import spelt_as, study_key
 
 _PR_SET_PDEATHSIG = 1
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -76,5 +76,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with on_command_line():
+    with spelt_as(study_key):
         main()
