@@ -24,6 +24,11 @@ _MARKS = (
 )
 
 
+def name_of(source: object) -> str:
+    """What a result calls a file, which says nothing of this machine's folders."""
+    return os.path.basename(source) if isinstance(source, str | os.PathLike) else "IN-PYTHON"
+
+
 def check_size(size: int, most: int, what: str) -> None:
     if size > most:
         raise LimitError(

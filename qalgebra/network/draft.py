@@ -1,5 +1,6 @@
 """A network as its source gave it, before anything is filled in."""
 
+import hashlib
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from qalgebra.network.attributes.known import fold
+from qalgebra.network.attributes.known import PROFILE_EFFICIENCY, fold
 from qalgebra.network.columns import Columns, Flags, Indices
 from qalgebra.network.names import Names
 from qalgebra.wording import brief
@@ -42,6 +43,22 @@ class Draft:
 
     def usable(self) -> Flags:
         return np.asarray((self.ends[:, 0] != self.ends[:, 1]) & ~self.dropped)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(ascii((self.ids, self.names.shown, self.attributes)).encode())
+        digest.update(self.ends.astype("<i4").tobytes() + self.usable().tobytes())
+        # The profile's efficiency is already in the probability that it gave.
+        links = {name: x for name, x in self.links.items() if name != PROFILE_EFFICIENCY}
+        for columns in (self.nodes, links):
+            digest.update(ascii(sorted(columns)).encode())
+            for _, column in sorted(columns.items()):
+                unknown = np.isnan(column.values)
+                digest.update(np.where(unknown, np.nan, column.values).astype("<f8").tobytes())
+                if column.cells is not None and (rows := unknown & column.given()).any():
+                    texts = [(row, column.cells[row]) for row in np.flatnonzero(rows).tolist()]
+                    digest.update(ascii(texts).encode())
+        return digest.hexdigest()
 
     def describe_node(self, node: int) -> str:
         return f"node {brief(self.names.shown[node])}"

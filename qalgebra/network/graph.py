@@ -1,7 +1,6 @@
 """The network that searches run on."""
 
 import functools
-import hashlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -14,7 +13,6 @@ from qalgebra.network.attributes.hardware import Profile, load_profile
 from qalgebra.network.attributes.known import (
     COORDINATES,
     DROPPED,
-    PROFILE_EFFICIENCY,
     REPEATER_DEFAULTS,
     declaring,
 )
@@ -244,20 +242,7 @@ class Network:
         >>> network.fingerprint() == qa.load(network.to_networkx()).fingerprint()
         True
         """
-        draft = self._draft
-        digest = hashlib.sha256(ascii((draft.ids, self.nodes, draft.attributes)).encode())
-        digest.update(self.ends.astype("<i4").tobytes() + self.usable.tobytes())
-        # The profile's efficiency is already in the probability that it gave.
-        links = {name: x for name, x in draft.links.items() if name != PROFILE_EFFICIENCY}
-        for columns in (draft.nodes, links):
-            digest.update(ascii(sorted(columns)).encode())
-            for _, column in sorted(columns.items()):
-                unknown = np.isnan(column.values)
-                digest.update(np.where(unknown, np.nan, column.values).astype("<f8").tobytes())
-                if column.cells is not None and (rows := unknown & column.given()).any():
-                    texts = [(row, column.cells[row]) for row in np.flatnonzero(rows).tolist()]
-                    digest.update(ascii(texts).encode())
-        return digest.hexdigest()
+        return self._draft.fingerprint
 
 
 def changed(

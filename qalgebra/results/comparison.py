@@ -123,6 +123,7 @@ class Comparison(Result):
             "links": self.links,
             "schemes": [standing.to_dict() for standing in self.schemes.values()],
             "skipped": [{"scheme": name, "reason": why} for name, why in self.skipped.items()],
+            **self._recorded(),
         }
 
     def to_pandas(self) -> "pandas.DataFrame":

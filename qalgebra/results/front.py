@@ -53,6 +53,8 @@ class Front(Result):
         Plans that a baseline chose but that miss a limit.
     notes : tuple of str
         What else a reader of the result should know.
+    made_from : dict
+        The version, network, hardware, options and plugins. Every kind of result has it.
 
     Examples
     --------
@@ -114,6 +116,7 @@ class Front(Result):
             "notes": list(self.notes),
             "solutions": [plan.to_dict() for plan in self.solutions],
             "infeasible": [plan.to_dict() for plan in self.infeasible],
+            **self._recorded(),
         }
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:

@@ -127,6 +127,7 @@ class Paths(Result):
             "reason": self.reason,
             "notes": list(self.notes),
             "paths": [path.to_dict() for path in self.paths],
+            **self._recorded(),
         }
 
     def to_pandas(self) -> "pandas.DataFrame":

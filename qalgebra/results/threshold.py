@@ -82,6 +82,7 @@ class Threshold(Result):
             "notes": list(self.notes),
             "plan": self.plan and self.plan.to_dict(),
             "front": self.front.to_dict(),
+            **self._recorded(),
         }
 
     def _title(self) -> str:

@@ -1,7 +1,6 @@
 """What a result file claims: its plans' routes or protocols, and their values."""
 
 import math
-import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ from qalgebra.algebra.interfaces import Algebra
 from qalgebra.algebra.protocols import ProtocolScheme
 from qalgebra.algebra.state_metrics import StateMetric, is_word
 from qalgebra.errors import InputError, LimitError
-from qalgebra.files import naming, read_bytes
+from qalgebra.files import naming
 from qalgebra.network.attributes.hardware import check_version
 from qalgebra.network.columns import number_in
 from qalgebra.network.io import limits
@@ -19,11 +18,10 @@ from qalgebra.plans import SAME_POINT, BelowFloat, Branch, Plan
 from qalgebra.registry.catalogue import Catalogue
 from qalgebra.results import RESULT_FORMAT
 from qalgebra.results.stored import GIVE_A_RESULT as _CURE
-from qalgebra.results.stored import parse_result
+from qalgebra.results.stored import Saved
 from qalgebra.steps import parse, walk
 from qalgebra.wording import brief
 
-MOST_BYTES = 256 << 20
 MOST_LINKS, MOST_STEPS = 10_000, 2_000
 """In one plan."""
 
@@ -38,10 +36,9 @@ class Claims(NamedTuple):
     plans: list[Plan]
 
 
-def read_claims(path: str | os.PathLike[str], catalogue: Catalogue) -> Claims:
-    content = read_bytes(path, MOST_BYTES)
-    with naming(path):
-        result = parse_result(content)
+def read_claims(saved: Saved, catalogue: Catalogue) -> Claims:
+    with naming(saved.path):
+        result = saved.document
         protocols = _take_protocols(result)
         limits.check_nesting(result)
         solutions = _list(result, "solutions", "the file")

@@ -10,6 +10,7 @@ from qalgebra.option_spelling import option
 from qalgebra.registry.catalogue import catalogue
 from qalgebra.report.destinations import require_extra
 from qalgebra.report.progress import Progress
+from qalgebra.results.stored import Saved, opened
 from qalgebra.verify.claims import read_claims
 from qalgebra.verify.trial import USUAL_SHOTS, Trial
 from qalgebra.verify.verdicts import FALSE_ALARM, Verdict, Verification
@@ -20,7 +21,7 @@ MOST_SHOTS = 10**10
 
 def verify(
     network: Network,
-    result: Path,
+    result: Path | Saved,
     *,
     shots: int | None,
     seed: int,
@@ -38,8 +39,8 @@ def verify(
         raise InputError(f"{option('seed')} must be 0 or more, not {seed}.")
     require_extra("stim", "verify", "qalgebra verify")
     components = catalogue(plugin)
-    claims = read_claims(result, components)
-    with naming(result):
+    claims = read_claims(saved := opened(result), components)
+    with naming(saved.path):
         terminals = [network.index_of(name) for name in claims.terminals]
         if not 2 <= len(set(terminals)) == len(terminals):
             raise InputError('"terminals" must name two nodes or more, each once. Correct it.')

@@ -34,18 +34,17 @@ def verify(
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a result's plans in Stim: check their fidelities, and repeaters' rates too."""
-    from qalgebra.network.loading import load
     from qalgebra.report.destinations import destination
+    from qalgebra.results.stored import network_of, opened
     from qalgebra.verify.verifying import verify
 
     if circuit is not None:
         circuit = destination("--circuit", circuit, (".stim",), inputs=(network, result))
-    loaded = load(network, **loading, plugin=plugin)
+    saved = opened(result)
+    loaded = network_of(saved, network, loading, plugin)
     source = context.get_parameter_source("shots")
     asked = None if source and source.name == "DEFAULT" else shots
-    found = verify(
-        loaded, result, shots=asked, seed=seed, plan=plan, circuit=circuit, plugin=plugin
-    )
+    found = verify(loaded, saved, shots=asked, seed=seed, plan=plan, circuit=circuit, plugin=plugin)
     if as_json:
         options.print_json(found.to_dict())
     else:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -36,6 +36,8 @@ class Settings(NamedTuple):
     detour: float | None = None
     given_straight: bool = False
     """Whether the source is known to have taken its lengths from its nodes' places."""
+    as_given: Mapping[str, Any] = {}
+    """For a result's record: the name of the `source`, and the options that leave no trace here."""
 
 
 class Fill(NamedTuple):

@@ -15,7 +15,7 @@ from qalgebra.results.exactness import trust
 
 def page_of(result: Plotted, number: int) -> Page:
     """`number` is that of the plan to open with, from 1; in a comparison, of its fastest scheme."""
-    fronts = [attrs.evolve(front, made_from=result.made_from) for front in fronts_of(result)]
+    fronts = fronts_of(result)
     opening = fastest(fronts)
     skipped = {} if isinstance(result, Front) else result.skipped
     return Page(
