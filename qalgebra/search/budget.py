@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qalgebra.errors import LimitError
+from qalgebra.option_spelling import flag, option
 from qalgebra.search.kernels.compile_cache import compile_watch
 from qalgebra.search.tuning import Tuning
 
@@ -27,13 +28,23 @@ MOST_TURNS = 1 << 15
 class Exhausted(LimitError):
     """The search must stop. The message names the limit; a search with results catches it."""
 
+    keyword = ""
+    """Of the option that sets the limit."""
+
+    def __str__(self) -> str:
+        return self.spelt(option)
+
+    def spelt(self, spelling: Callable[[str], str] = flag) -> str:
+        """By default as a result keeps it."""
+        return f"{self.args[0]} ({spelling(self.keyword)})" if self.keyword else str(self.args[0])
+
 
 class OutOfTime(Exhausted):
-    pass
+    keyword = "time_limit"
 
 
 class OutOfMemory(Exhausted):
-    pass
+    keyword = "memory"
 
 
 def default_memory() -> float:
@@ -103,7 +114,7 @@ class Budget:
         """`poll`, and stop if the time has run out."""
         self.poll()
         if self._is_timed and self.seconds_left <= 0:
-            raise OutOfTime(f"the time limit of {self.time_limit:g} s ran out (--time-limit)")
+            raise OutOfTime(f"the time limit of {self.time_limit:g} s ran out")
 
     @contextmanager
     def untimed(self) -> Iterator[None]:
@@ -137,9 +148,7 @@ class Budget:
     def reserve(self, size: float) -> None:
         """Stop unless `size` more bytes fit."""
         if sum(self._held.copy().values()) + size > self.memory:
-            raise OutOfMemory(
-                f"the memory budget of {self.memory / GIGABYTE:.3g} GB ran out (--memory)"
-            )
+            raise OutOfMemory(f"the memory budget of {self.memory / GIGABYTE:.3g} GB ran out")
 
     def hold(self, array: Any) -> Any:
         """Count `array` against the budget for as long as it lives."""
@@ -159,7 +168,7 @@ class Budget:
         try:
             return self.hold(make(shape, dtype))
         except MemoryError:
-            raise OutOfMemory("the machine's memory ran out; set --memory lower") from None
+            raise OutOfMemory("the machine's memory ran out; set a lower budget") from None
 
     def grown(self, array: Any, used: int, length: int) -> Any:
         """An array of that length to replace `array`, which starts with its first `used` rows."""
