@@ -5,10 +5,13 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
+from qalgebra.network.graph import changed
 from qalgebra.network.summary import components
 from qalgebra.plans import Plan
 from qalgebra.routing.limits import NamedLimit, missed_limits
+from qalgebra.routing.memories import are_limited, overfull
 from qalgebra.routing.plans.dominance import non_dominated
 from qalgebra.routing.request import Request
 from qalgebra.routing.shapes.base import Outcome
@@ -117,6 +120,18 @@ def _why_none(
     none = NONE_EXISTS if is_proved else NONE_FOUND
     effort = effort_to_explain(effort, seconds_left)
     budget, shape = effort.budget(), request.shape
+
+    if are_limited(request.network):
+        ample = changed(
+            request.network, nodes={"memories": np.full(len(request.network.nodes), np.inf)}
+        )
+        unlimited = request.moved(ample, request.terminal_names)
+        for plan in shape.find(
+            attrs.evolve(unlimited, objectives=("fidelity",)), effort, budget
+        ).plans:
+            for fault in overfull(request.network, plan).values():
+                none = "No plan fits" if is_proved else "No plan was found that fits"
+                return f"{none} the nodes' memories. There is one with more: {fault}."
 
     def best_under(limit: NamedLimit, rest: Sequence[NamedLimit]) -> Best:
         name, measures = limit.name, dict(request.measures)

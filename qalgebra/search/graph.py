@@ -45,6 +45,10 @@ class LinkOptions:
         self._links = len(network.ends)
         self.count = self._links * max(len(self.labels), 1)
 
+    def on(self, network: Network) -> "LinkOptions":
+        """The same variants of a copy of the network."""
+        return LinkOptions(network, dict(zip(self.labels, self._changes, strict=True)))
+
     def link_of(self, option: int) -> int:
         return option % self._links
 

@@ -14,6 +14,7 @@ from qalgebra.plans import Plan
 from qalgebra.registry.catalogue import blaming_plugin, guarded, method_title
 from qalgebra.registry.resolver import has_words
 from qalgebra.registry.states import resolve_state
+from qalgebra.routing.memories import require_fit, within_memories
 from qalgebra.routing.metric_names import measure_named
 from qalgebra.routing.plans.dominance import non_dominated
 from qalgebra.routing.plans.evaluate import scored
@@ -67,6 +68,9 @@ class BranchShape(Shape):
         return OwnValues(asked, {"rate": rate, "fidelity": fidelity}, fields, [state.caveat])
 
     def find(self, request: Request, effort: Effort, budget: Budget) -> Outcome:
+        return within_memories(request, lambda case: self._best(case, effort, budget))
+
+    def _best(self, request: Request, effort: Effort, budget: Budget) -> Outcome:
         if (own_plans := self._proposed(request)) is not None:
             none = f"The scheme {request.scheme.name} proposes no plan for these terminals."
             return Outcome(own_plans, reason=None if own_plans else none)
@@ -84,7 +88,9 @@ class BranchShape(Shape):
 
     def score(self, request: Request, given: Any, effort: Effort) -> Plan:
         indexed = PlanReader(request, self.check_plan).indexed(as_plan(given))
-        return self._audited(request, [indexed])[0]
+        (plan,) = self._audited(request, [indexed])
+        require_fit(request.network, plan)
+        return plan
 
     def _audited(self, request: Request, plans: list[IndexedPlan]) -> list[Plan]:
         return scored(request, [self.best_coordinated(request, plan) for plan in plans], audit=True)

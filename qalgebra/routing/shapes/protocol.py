@@ -16,6 +16,7 @@ from qalgebra.registry.catalogue import blaming_plugin, guarded, method_title
 from qalgebra.registry.states import resolve_state
 from qalgebra.routing import options
 from qalgebra.routing.limits import missed_limits
+from qalgebra.routing.memories import require_fit, with_memory_faults
 from qalgebra.routing.plans.dominance import non_dominated
 from qalgebra.routing.plans.link_trees import scored_links
 from qalgebra.routing.plans.protocols import (
@@ -94,11 +95,12 @@ class ProtocolShape(Shape):
         )
 
     def score(self, request: Request, given: Any, effort: Effort) -> Plan:
-        protocol = _read(request, protocol_in(given)).to_dict()
+        steps = _read(request, protocol_in(given))
+        require_fit(request.network, steps)
         task = task_for(request, effort.budget(), warn)
         try:
             with blaming_plugin(request.catalogue, request.scheme, "score"):
-                plan = _scheme_of(request).score(task, protocol)
+                plan = _scheme_of(request).score(task, steps.to_dict())
         except Exhausted as limit:
             raise type(limit)(f"The plan was not scored before {limit}. Allow more.") from None
         return _completed(request, plan, "score")
@@ -165,4 +167,4 @@ def _completed(request: Request, plan: Any, method: str) -> Plan:
         protocol=steps.to_dict(),
         memories=plan.memories or {name: held_by_name[name] for name in in_order},
     )
-    return completed
+    return with_memory_faults(request.network, completed)

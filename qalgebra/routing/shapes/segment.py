@@ -18,6 +18,7 @@ from qalgebra.option_spelling import option
 from qalgebra.plans import Plan
 from qalgebra.registry.states import resolve_state
 from qalgebra.routing.limits import missed_limits
+from qalgebra.routing.memories import require_fit, within_memories
 from qalgebra.routing.metric_names import measure_named
 from qalgebra.routing.plans.dominance import non_dominated
 from qalgebra.routing.plans.link_trees import branches_of, open_links, scored_links
@@ -81,6 +82,9 @@ class SegmentShape(Shape):
         return OwnValues(asked, {key: measure_named(question, n, {}) for key, n in names.items()})
 
     def find(self, request: Request, effort: Effort, budget: Budget) -> Outcome:
+        return within_memories(request, lambda case: self._best(case, effort, budget))
+
+    def _best(self, request: Request, effort: Effort, budget: Budget) -> Outcome:
         algebras, orders = _algebras(request)
         unranked = [name for name in request.measures if name not in algebras]
         objectives = [name for name in request.objectives if name in algebras]
@@ -123,6 +127,7 @@ class SegmentShape(Shape):
         network, name = request.network, request.scheme.name
         protocol = read_protocol(protocol_in(given), network, request.terminals)
         require_kinds(protocol, name, ("link", "join"))
+        require_fit(network, protocol)
         route = branches_of(network, request.terminals, protocol.links).branches[0].route
 
         def nesting(step: Any) -> tuple[int, Nesting]:
