@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -221,9 +222,10 @@ def _cutoff(given: Any, where: str) -> float:
     if given is None or (isinstance(given, str) and given == "inf"):
         return math.inf
     seconds: Any = given
-    if isinstance(given, bool) or not isinstance(given, numbers.Real) or not seconds >= 0:
+    is_number = isinstance(given, numbers.Real) and not isinstance(given, bool)
+    # A whole number may be too large for a float.
+    if not is_number or not (0 <= seconds <= sys.float_info.max or seconds == math.inf):
         raise InputError(
             f"{where} has the cut-off {brief(given)}. Give seconds, from 0, or null for none."
         )
-    # No run lasts so long, and a larger whole number is no float.
-    return math.inf if seconds > 1e300 else float(seconds)
+    return math.inf if seconds > 1e300 else float(seconds)  # No run lasts so long.

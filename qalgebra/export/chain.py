@@ -1,7 +1,8 @@
-"""One Bell plan of a result file, as a chain of links and the swaps between them."""
+"""One Bell plan of a result file, as a chain of spans and the swaps between them."""
 
 import math
 from collections.abc import Hashable, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,10 +12,12 @@ from qalgebra.network.attributes.hardware import check_version
 from qalgebra.network.columns import number_in
 from qalgebra.network.graph import Network
 from qalgebra.network.io.limits import check_nesting
+from qalgebra.option_spelling import option
 from qalgebra.plans import Plan
 from qalgebra.results import RESULT_FORMAT
 from qalgebra.results.stored import GIVE_A_RESULT, parse_result
 from qalgebra.routing.api.score import score
+from qalgebra.steps import Join, Purify, Span, parse, walk
 from qalgebra.wording import brief, counted
 
 # Loose enough for an evaluator's rounding, and far below what other hardware would change.
@@ -29,14 +32,16 @@ class Swap(NamedTuple):
     node: int
     left: int
     right: int
-    cutoff: float | None
+    cutoff: float
 
 
 class Chain(NamedTuple):
     scheme: str
     plan: Plan
     nodes: tuple[Hashable, ...]
-    links: tuple[int, ...]
+    """Those that hold a qubit."""
+    spans: tuple[tuple[int, ...], ...]
+    """The links from each of those to the next."""
     swaps: tuple[Swap, ...]
     """Empty if the plan gives its swaps no order."""
 
@@ -49,6 +54,8 @@ def read_chain(network: Network, path: Path, number: int, plugin: Any = None) ->
         check_nesting(result)
         stored = _chosen(result, number)
         scheme = str(result["scheme"])
+        if stored.get("protocol") is not None:
+            parse(stored["protocol"])  # Its faults have nothing to do with the network.
         try:
             plan = score(network, result["terminals"], stored, scheme=scheme, plugin=plugin)
         except InputError as error:
@@ -57,13 +64,44 @@ def read_chain(network: Network, path: Path, number: int, plugin: Any = None) ->
         if len(plan.branches) != 1:
             raise InputError(
                 f"Plan {number} has {len(plan.branches)} branches, and only one chain of "
-                "swaps can be exported. Route with --scheme path or --scheme repeater."
+                "swaps can be exported. Route with a scheme for two terminals."
             )
-        (branch,) = plan.branches
-        swaps: list[Swap] = []
-        if plan.protocol and "asap" not in plan.protocol:
-            _collect_swaps(plan.protocol, branch.links, swaps)
-        return Chain(scheme, plan, branch.nodes, branch.links, tuple(swaps))
+        return _chain(scheme, plan)
+
+
+def _chain(scheme: str, plan: Plan) -> Chain:
+    (branch,) = plan.branches
+    places = range(len(branch.nodes))
+    steps = [step for _, step in walk(plan.steps)] if plan.steps else []
+    if any(isinstance(step, Purify) for step in steps):
+        raise InputError(
+            "This plan purifies, and SeQUeNCe does that by a rule of its own. Choose another "
+            f"with {option('plan')}, or route without {option('purify')}."
+        )
+
+    def ends(step: Span | Join) -> tuple[int, int]:
+        used = [branch.links.index(link) for link in step.links]
+        return min(used), max(used) + 1
+
+    held = sorted({end for step in steps if isinstance(step, Span) for end in ends(step)} or places)
+    swaps = [
+        Swap(
+            held.index(branch.nodes.index(step.node)),
+            held.index(left),
+            held.index(right),
+            step.cutoff,
+        )
+        for step in steps
+        if isinstance(step, Join)
+        for left, right in [ends(step)]
+    ]
+    return Chain(
+        scheme,
+        plan,
+        tuple(branch.nodes[place] for place in held),
+        tuple(branch.links[left:right] for left, right in pairwise(held)),
+        tuple(swaps),
+    )
 
 
 def _chosen(result: Any, number: int) -> Mapping[str, Any]:
@@ -80,9 +118,15 @@ def _chosen(result: Any, number: int) -> Mapping[str, Any]:
             "exported. Route between two."
         )
     if result.get("link_variants"):
-        raise InputError("Link variants cannot be exported. Route without --link-variants.")
+        raise InputError(
+            f"Link variants cannot be exported. Route without {option('link_variants')}."
+        )
     if not 1 <= number <= len(plans):
-        cure = f"Give --plan from 1 to {len(plans)}." if plans else "Route with lower floors."
+        cure = (
+            f"Give {option('plan')} from 1 to {len(plans)}."
+            if plans
+            else "Route with lower floors."
+        )
         raise InputError(f"This result has {counted(len(plans), 'plan')}. {cure}")
     plan = plans[number - 1]
     if not isinstance(plan, dict) or not isinstance(plan.get("values"), dict):
@@ -100,20 +144,3 @@ def _check_values(plan: Plan, stored: Mapping[str, Any]) -> None:
                 f"The plan's {name} is {brief(then)} here, but {now:.6g} on this network. "
                 + _SAME_NETWORK
             )
-
-
-def _collect_swaps(
-    step: Mapping[str, Any], links: tuple[int, ...], swaps: list[Swap]
-) -> tuple[int, int]:
-    """The places of the two ends of the pair that `step` makes."""
-    if "link" in step:
-        place = links.index(step["link"])
-        return place, place + 1
-    if step.get("purify"):
-        raise InputError(
-            "This plan purifies, and SeQUeNCe does that by a rule of its own. Choose another "
-            "with --plan, or route without --purify."
-        )
-    (left, node), (_, right) = sorted(_collect_swaps(part, links, swaps) for part in step["of"])
-    swaps.append(Swap(node, left, right, step.get("cutoff")))
-    return left, right

@@ -3,20 +3,20 @@
 import itertools
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import resources
 from pathlib import Path
 from typing import Any
-
-import attrs
 
 from qalgebra.errors import InputError
 from qalgebra.export.chain import Chain
 from qalgebra.files import replacing
 from qalgebra.network.attributes.hardware import FIBRE_SPEED
-from qalgebra.network.attributes.known import LINK, NODE, REPEATER_DEFAULTS
 from qalgebra.network.graph import Network, repeater_attributes
+from qalgebra.network.spans import fibre_of
+from qalgebra.option_spelling import option
 from qalgebra.plans import jsonable
+from qalgebra.steps import Asap
 from qalgebra.wording import listed
 
 EXPORT_FORMAT = 1
@@ -27,45 +27,52 @@ LEAST_FIDELITY = 0.5
 """Of a link, in SeQUeNCe."""
 LEAST_TIME = 1e-9
 
-_DEFAULTS = {**REPEATER_DEFAULTS, "swap_probability": 1.0, "coherence_time": math.inf}
-_LINK_VALUES = ("fidelity", "probability", "time", "modes", "preparation_time")
-_NODE_VALUES = ("swap_probability", "coherence_time", "gate_fidelity")
+_NOISE = ("fidelity", "x_share", "y_share", "z_share")
+_NODE_VALUES = ("swap_probability", "coherence_time", "relaxation_time", "gate_fidelity")
 
 Values = Mapping[str, float]
 
 
+def _span(network: Network, links: Sequence[int]) -> Values:
+    """The values of the one link that SeQUeNCe gets for them."""
+    fibre = fibre_of(network, links, "export")
+    span = {name: network.link_values(name).item(fibre.noisiest) for name in _NOISE}
+    span |= {
+        name: getattr(fibre, name) for name in ("time", "preparation_time", "midpoint", "hazard")
+    }
+    if span["fidelity"] < LEAST_FIDELITY:
+        raise InputError(
+            f"The fidelity of {network.describe_link(fibre.noisiest)} is "
+            f"{span['fidelity']:g}, and SeQUeNCe takes none below {LEAST_FIDELITY}. Choose another "
+            f"plan with {option('plan')}."
+        )
+    if span["time"] < LEAST_TIME:
+        raise InputError(
+            f"The time of {network.describe_link(links[0])} is {span['time']:g} s, and SeQUeNCe "
+            "would exchange messages without end. Give the link a time of 1 ns or more."
+        )
+    return span
+
+
 def _hardware(network: Network, chain: Chain) -> tuple[list[Values], list[Values]]:
-    """The values of each node and of each link, in the chain's order."""
-
-    def read(reader: Any, known: Any, names: tuple[str, ...], rows: Any) -> list[Values]:
-        ranges = {n: attrs.evolve(known[n].allowed, default=_DEFAULTS.get(n)) for n in names}
-        columns = {name: reader(name, allowed, "export") for name, allowed in ranges.items()}
-        return [{name: float(column[row]) for name, column in columns.items()} for row in rows]
-
-    nodes = read(network.node_values, NODE, _NODE_VALUES, map(network.index_of, chain.nodes))
-    links = read(network.link_values, LINK, _LINK_VALUES, chain.links)
-    for number, link in zip(chain.links, links, strict=True):
-        if link["fidelity"] < LEAST_FIDELITY:
-            raise InputError(
-                f"The fidelity of {network.describe_link(number)} is {link['fidelity']:g}, and "
-                f"SeQUeNCe takes none below {LEAST_FIDELITY}. Choose another plan with --plan."
-            )
-        if link["time"] < LEAST_TIME:
-            raise InputError(
-                f"The time of {network.describe_link(number)} is {link['time']:g} s, and SeQUeNCe "
-                "would exchange messages without end. Give the link a time of 1 ns or more."
-            )
-    return nodes, links
+    """The values of each node and of each span, in the chain's order."""
+    columns = {name: network.node_values(name, reader="export") for name in _NODE_VALUES}
+    rows = map(network.index_of, chain.nodes)
+    nodes: list[Values] = [{name: c.item(row) for name, c in columns.items()} for row in rows]
+    return nodes, [_span(network, links) for links in chain.spans]
 
 
 def _router_template(node: Values, links: list[Values]) -> dict[str, Any]:
-    # SeQUeNCe's is the mean time to a Pauli error, and three in four full mixings are one.
-    lifetime = 4 / 3 * node["coherence_time"]
+    # SeQUeNCe takes the mean time to a Pauli error, and the shares of X, Y and Z among those.
+    flip = 1 / (4 * node["relaxation_time"])
+    rates = [flip, flip, max(1 / (2 * node["coherence_time"]) - flip, 0)]
+    total = sum(rates)
     return {
         "MemoryArray": {
             "fidelity": min(link["fidelity"] for link in links),
             "efficiency": 1,
-            "coherence_time": lifetime if math.isfinite(lifetime) else -1,
+            "coherence_time": 1 / total if total else -1,
+            "decoherence_errors": [rate / total if total else 1 / 3 for rate in rates],
             "cutoff_flag": False,
         },
         "EntanglementSwapping": {"swapping_success_prob": node["swap_probability"]},
@@ -74,9 +81,7 @@ def _router_template(node: Values, links: list[Values]) -> dict[str, Any]:
 
 def _station_template(link: Values) -> dict[str, Any]:
     """The station takes all of the link's loss, which a network need not split into causes."""
-    chance = link["probability"]
-    if link["modes"] > 1 and chance < 1:
-        chance = -math.expm1(link["modes"] * math.log1p(-chance))
+    chance = -math.expm1(-link["hazard"])
     return {
         "encoding_type": "single_heralded",
         "SingleHeraldedBSM": {"success_rate": chance, "detectors": [{"efficiency": 1}] * 2},
@@ -130,23 +135,25 @@ def topology_of(network: Network, chain: Chain) -> dict[str, Any]:
 def _for_the_script(
     chain: Chain, routers: list[str], nodes: list[Values], links: list[Values]
 ) -> dict[str, Any]:
-    swaps: dict[str, dict[str, Any]] = {
-        router: {"cutoff": (chain.plan.protocol or {}).get("cutoff")} for router in routers[1:-1]
-    }
+    steps = chain.plan.steps
+    cutoff = steps.cutoff if isinstance(steps, Asap) else math.inf
+    swaps: dict[str, dict[str, Any]] = {router: {"cutoff": cutoff} for router in routers[1:-1]}
     for swap in chain.swaps:
         partners = {"left": routers[swap.left], "right": routers[swap.right]}
         swaps[routers[swap.node]] = {"cutoff": swap.cutoff, "partners": partners}
     for router, node in zip(routers[1:-1], nodes[1:-1], strict=True):
+        if swaps[router]["cutoff"] == math.inf:
+            swaps[router]["cutoff"] = None
         # SeQUeNCe's gate_fid is the chance of no error, not the fidelity.
         swaps[router]["gate_fid"] = (4 * node["gate_fidelity"] - 1) / 3
+    correlations = {f"correlation:{word}": x for word, x in chain.plan.correlations.items()}
     return {
         "format": EXPORT_FORMAT,
         "scheme": chain.scheme,
-        "values": jsonable(chain.plan.values),
+        "values": jsonable({**chain.plan.values, **correlations}),
         "routers": routers,
         "links": [
-            {name: link[name] for name in ("fidelity", "time", "preparation_time")}
-            for link in links
+            {name: link[name] for name in (*_NOISE, "time", "preparation_time")} for link in links
         ],
         "swaps": swaps,
     }
@@ -154,13 +161,16 @@ def _for_the_script(
 
 def differences(network: Network, chain: Chain) -> list[str]:
     """Why SeQUeNCe's rate and fidelity for this plan will not be ours."""
-    protocol, has_swaps = chain.plan.protocol, len(chain.links) > 1
-    has_cutoffs = any(swap.cutoff is not None for swap in chain.swaps)
-    is_asap = bool(protocol and "asap" in protocol)
+    protocol, has_swaps = chain.plan.steps, len(chain.spans) > 1
+    has_cutoffs = any(swap.cutoff < math.inf for swap in chain.swaps)
+    has_midpoint = any(span["midpoint"] for span in _hardware(network, chain)[1])
     unread = [] if protocol else repeater_attributes(network)
     sentences = {
         "An attempt on a link takes four one-way times, not two, because its ends first agree on "
         "when to emit. A preparation time overlaps that.": True,
+        "That holds for a link with `midpoint` too, which we give just one.": (
+            has_midpoint and bool(protocol)
+        ),
         "A qubit decays from its emission, one one-way time before its link is known to have "
         "succeeded.": bool(protocol),
         "Each link retries on its own, and a finished pair waits in memory for its neighbour. The "
@@ -170,15 +180,15 @@ def differences(network: Network, chain: Chain) -> list[str]:
         "Before each swap, its node sends a message to both partners and waits for their "
         "answers. The pairs decay meanwhile.": has_swaps,
         "Swaps follow SeQUeNCe's fixed order, every second node first.": (
-            len(chain.links) > 2 and not chain.swaps
+            len(chain.spans) > 2 and not chain.swaps
         ),
         "The cut-off limits each wait at a swap, and not the age of the oldest pair.": (
-            is_asap and has_swaps and (protocol or {}).get("cutoff") is not None
+            isinstance(protocol, Asap) and has_swaps and protocol.cutoff < math.inf
         ),
         "A cut-off gives up only the pair that waits; the other side keeps its progress. Cut-offs "
         "were tuned to our shorter attempts.": has_cutoffs,
         "A link starts again as soon as both its memories are free, even before the round has "
-        "ended.": len(chain.links) > 2,
+        "ended.": len(chain.spans) > 2,
     }
     found = [sentence for sentence, applies in sentences.items() if applies]
     if unread:
@@ -198,11 +208,13 @@ def write_sequence(network: Network, chain: Chain, folder: Path) -> list[Path]:
         folder.mkdir(parents=True, exist_ok=True)
         for path, text in texts.items():
             if path.exists() and path.read_bytes() != text.encode():
-                raise InputError(f"{path} exists already. Remove it, or give another --out.")
+                raise InputError(
+                    f"{path} exists already. Remove it, or give another {option('out')}."
+                )
     except OSError as error:
         raise InputError(
-            f"Cannot write {folder}: {error.strerror or error}. Give --out a folder that you may "
-            "write to."
+            f"Cannot write {folder}: {error.strerror or error}. Give {option('out')} a folder "
+            "that you may write to."
         ) from None
     for path, text in texts.items():
         with replacing(path) as scratch:

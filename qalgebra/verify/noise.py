@@ -12,12 +12,12 @@ class Noise:
     """Its methods give the chances of an X, a Y and a Z error."""
 
     def __init__(self, network: Network) -> None:
-        self.fidelity = network.link_values("fidelity", reader="verify")
+        self._fidelity = network.link_values("fidelity", reader="verify")
         self._shares = [network.link_values(f"{pauli}_share") for pauli in "xyz"]
         self._t1, self._t2 = map(network.node_values, ("relaxation_time", "coherence_time"))
 
     def of_link(self, link: int) -> list[float]:
-        return [(1 - self.fidelity.item(link)) * share.item(link) for share in self._shares]
+        return [(1 - self._fidelity.item(link)) * share.item(link) for share in self._shares]
 
     def fades(self, node: int) -> bool:
         return bool(self._t2[node] < math.inf)

@@ -40,7 +40,8 @@ class Lab:
 
     def export(self, *options):
         command = ("export", "sequence", self.network, self.result, "--out", self.out)
-        return self.cli(*command, "--hardware", self.hardware, *options)
+        hardware = [] if "--hardware" in options else ["--hardware", self.hardware]
+        return self.cli(*command, *hardware, *options)
 
     def topology(self):
         assert (outcome := self.export()).code == 0, outcome.err
@@ -88,11 +89,32 @@ def test_the_order_of_swaps_and_the_cutoffs_are_the_protocols(lab):
     }
 
 
+SPANNED = {"join": "C", "cutoff": 0.004, "of": [{"link": 2}, {"span": [1, 0]}]}
+DEPHASING = "relaxation_time = 5\nx_share = 0.7\ny_share = 0.05\nbypass_loss = 1\n"
+
+
+@pytest.mark.filterwarnings("ignore::qalgebra.QalgebraWarning")
+def test_a_span_is_one_link_and_pauli_noise_is_carried_over(lab):
+    lab.hardware.write_text(f"{HARDWARE}{DEPHASING}midpoint = true")
+    lab.store(SPANNED)
+    topology = lab.topology()
+    plan, memory = topology["qalgebra"], topology["templates"]["2-C"]["MemoryArray"]
+    assert plan["routers"] == ["1-A", "2-C", "3-D"] and "`midpoint`" in lab.export().out
+    assert plan["swaps"]["2-C"]["partners"] == {"left": "1-A", "right": "3-D"}
+    span = {"fidelity": 0.97, "time": 50 / 2e5, "preparation_time": 0, "x_share": 0.7}
+    assert plan["links"][0] == pytest.approx(span | {"y_share": 0.05, "z_share": 0.25})
+    link = qa.load(lab.out / "topology.json").to_networkx().get_edge_data("1-A", "2-C")
+    assert link.get(0, link)["probability"] == pytest.approx(0.5 * 10 ** (-0.02 * 50 - 0.1))
+    x, y, z = (share / memory["coherence_time"] for share in memory["decoherence_errors"])
+    assert [2 * (x + y), 2 * (x + z), 2 * (y + z)] == pytest.approx([1 / 5, 1 / 0.075, 1 / 0.075])
+
+
 def test_only_the_differences_that_apply_are_told(lab):
     lab.route()
     of_path = lab.export().out
     lab.store(LEFT_FIRST)
-    of_repeater = lab.export("--out", lab.out / "second").out
+    lab.out /= "second"
+    of_repeater = lab.export().out
     assert "four one-way times" in of_path and "four one-way times" in of_repeater
     assert "fixed order" in of_path and "fixed order" not in of_repeater
     assert "cut-off" in of_repeater and "cut-off" not in of_path
@@ -109,6 +131,11 @@ def edited(change):
 def instant(lab):
     lab.network.write_text("source,target,fidelity,probability,time\nA,D,0.9,0.5,0")
     lab.route()
+
+
+def huge_cutoff(lab):
+    lab.store(LEFT_FIRST)
+    lab.result.write_text(lab.result.read_text().replace("0.002", str(10**400)))
 
 
 PURIFIED = {"purify": True, "cutoff": None, "of": [LEFT_FIRST, LEFT_FIRST]}
@@ -131,6 +158,7 @@ PURIFIED = {"purify": True, "cutoff": None, "of": [LEFT_FIRST, LEFT_FIRST]}
         ),
         (edited(lambda result: result | {"scheme": ""}), [], 'no "scheme"'),
         (instant, [], "1 ns or more"),
+        (huge_cutoff, [], "Give seconds"),
         (edited(lambda result: [result]), [], "route --json"),
         (edited(lambda result: result | {"solutions": [3]}), [], "no values"),
         (edited(lambda result: result | {"format": 9}), [], "Upgrade"),
@@ -163,11 +191,17 @@ def test_one_link_in_sequence_has_its_closed_form(lab, modes, preparation):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("protocol", [LEFT_FIRST, RIGHT_FIRST], ids=["left", "right"])
-def test_sequence_agrees_with_us_where_messages_take_little_of_the_time(lab, protocol):
+@pytest.mark.parametrize(
+    "protocol", [LEFT_FIRST, RIGHT_FIRST, SPANNED], ids=["left", "right", "span"]
+)
+@pytest.mark.parametrize("noise", ["", DEPHASING], ids=["depolarising", "dephasing"])
+def test_sequence_agrees_with_us_where_messages_take_little_of_the_time(lab, protocol, noise):
     """A long preparation hides SeQUeNCe's extra messages. Its links drift out of step, though."""
     lab.network.write_text(LINKS.replace("length", "length,time").replace(",0.9", ",5e-6,0.9"))
     hardware = HARDWARE.replace("0.075", "0.02")
-    lab.hardware.write_text(f"{hardware}preparation_time = 4.9e-4\ngate_fidelity = 0.97")
+    lab.hardware.write_text(f"{hardware}{noise}preparation_time = 4.9e-4\ngate_fidelity = 0.97")
     lab.store(protocol)
-    assert_near(lab.simulate(600), **lab.score(protocol).values, slack=(0.03, 0.003))
+    found, plan = lab.simulate(600), lab.score(protocol)
+    assert_near(found, **plan.values, slack=(0.03, 0.003))
+    for name, value in ((f"correlation:{w}", x) for w, x in plan.correlations.items()):
+        assert abs(found["values"][name] - value) <= 4 * found["errors"][name] + 0.005

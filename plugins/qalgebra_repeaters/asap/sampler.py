@@ -97,8 +97,9 @@ class Sampler:
             np.empty(spans, np.int64),
             np.empty(spans),
         )
-        samples = kernels.Samples(np.empty(BATCH), np.empty((BATCH, spans)))
-        found, events, draws = np.empty((2, 0)), 0, min(DRAWS, 8 * BATCH * spans) + 4 * spans
+        batch = min(BATCH, goal.fewest_samples)
+        samples = kernels.Samples(np.empty(batch), np.empty((batch, spans)))
+        found, events, draws = np.empty((2, 0)), 0, min(DRAWS, 8 * batch * spans) + 4 * spans
         losses = np.zeros((2, len(self._noise.weight)))
         while True:
             self._check(2 * (found.nbytes + samples.born.nbytes) + 8 * draws)
@@ -114,7 +115,8 @@ class Sampler:
             if count >= needed and (work >= goal.spare_events or count >= 16 * needed):
                 break
             if count < needed and events * needed > goal.most_events * (count + 3 * count**0.5 + 5):
-                raise TooSlow("joining as soon as possible")
+                what = f"joining {spans:,} links as soon as possible"
+                raise TooSlow(what, cutoff, "use fewer links, or the scheme repeater")
         wait, fidelity = found.mean(axis=1).tolist()
         wait_error, fidelity_error = _errors(found).tolist()
         loss, square = losses[:, self._rows] / count

@@ -54,7 +54,7 @@ class Replayable:
         self._met = 1 - gives_up
         self.own = self._exactly(self.grid) or self.own
         if not self.own.won.chance > 0:
-            raise TooSlow(what)
+            raise TooSlow(what, cutoff)
         memory.keep(self.own.won, *self.own.lost)
 
     def _played(self, grid: Grid) -> Round:

@@ -126,7 +126,7 @@ class RetriedWait(Wait):
         self._round_mean = first / self._total
         self.mean = float(first / chance) if first < LONGEST * chance else math.inf
         if self.mean == math.inf:
-            raise TooSlow("one of its steps")
+            raise TooSlow("one of its steps", cutoff)
         square = (second + 2 * chances[1:, 1].sum() * self.mean) / chance
         self.deviation = math.sqrt(max(square - self.mean**2, 0))
         self.values = won.masses.sum(axis=1) / chance

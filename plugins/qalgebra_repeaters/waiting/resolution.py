@@ -1,5 +1,6 @@
 """Choosing a grid that is long enough and fine enough for one round."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -58,10 +59,11 @@ class Memory:
 
 
 class TooSlow(qa.LimitError):
-    def __init__(self, what: str) -> None:
+    def __init__(self, what: str, cutoff: float = math.inf, cure: str = "") -> None:
+        cure = cure or "use shorter links, by a repeater spacing, or better hardware"
+        cure = f"Lengthen its cut-off, or {cure}" if cutoff < math.inf else cure.capitalize()
         super().__init__(
-            f"The plan is too slow to evaluate: {what} succeeds too rarely, or never. Lengthen its "
-            "cut-off, or use shorter links (--repeater-spacing)."
+            f"The plan is too slow to evaluate: {what} succeeds too rarely, or never. {cure}."
         )
 
 
@@ -92,11 +94,11 @@ def resolved(
 ) -> tuple[Round, Grid]:
     """The round, on a grid that suits it."""
     if not 0 < need.length < LONGEST:
-        raise TooSlow(what)
+        raise TooSlow(what, need.cutoff.seconds)
     grid = _first_grid(need, accuracy)
     longest = min(32 * grid.size, 2 * MOST_VALUES // need.rows)
     while not _is_long_enough(found := play(grid), grid):
         if grid.size >= longest:
-            raise TooSlow(what)
+            raise TooSlow(what, need.cutoff.seconds)
         grid = grid._replace(size=2 * grid.size)
     return found, grid
