@@ -1,15 +1,23 @@
 """Notes on what a request leaves out, and on what may serve the user better."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from qalgebra.algebra.components import LinkVariants
 from qalgebra.algebra.protocols import ProtocolScheme
+from qalgebra.algebra.state_metrics import StateMetric
 from qalgebra.expression.methods import ContractionMethods, Field, TreeMethods, attributes_under
-from qalgebra.network.graph import repeater_attributes
+from qalgebra.network.attributes.known import BASIC
+from qalgebra.network.graph import filled_by_hardware, repeater_attributes
+from qalgebra.option_spelling import flag, quoted
 from qalgebra.plans import Plan
 from qalgebra.routing.noise import passed_over
 from qalgebra.routing.request import Request
+from qalgebra.routing.setting import named_nodes
 from qalgebra.search.problem import Measure
-from qalgebra.wording import listed
+from qalgebra.wording import brief, listed
 
 HOPELESS_RATE = 1 / 60
 
@@ -20,18 +28,52 @@ def caveats(request: Request) -> Iterator[str]:
             yield f"{name} is a metric of paths, so it is given for each plan's worst branch."
     if request.shape.has_memory:
         for name in (n for n, measure in request.measures.items() if _reads_contraction(measure)):
-            yield f"{name} follows from the plan's links alone, and knows nothing of its waiting."
+            yield (
+                f"{name} follows from the plan's links alone, as if all had to succeed at once, "
+                "and knows nothing of its waiting. For the rate and the state that the plan "
+                f"delivers, use a state metric{_such_as(request)}: see qa.StateMetric."
+            )
     lifetime = {"coherence_time"}  # As T2 it is right for any metric.
     for name, measure in request.measures.items():
         if ignored := passed_over(request.resolver.noise, attributes_under(measure) - lifetime):
             yield f"{name} does not read {ignored}, so it is as if all noise depolarised."
     yield from floors_without_effect(request)
+    yield from about_the_network(request)
     if unread := unread_attributes(request):
-        readers = [s for s in request.catalogue.all(ProtocolScheme) if set(unread) <= set(s.reads)]
+        readers = readers_of(request, unread)
         others = " Schemes for repeaters with memory do, such as --scheme {}."
         yield (
             f"The scheme {request.scheme.name} does not read {listed(unread)}, so these values "
-            f"are as without.{others.format(readers[0].name) if readers else ''}"
+            f"are as without.{others.format(readers[0]) if readers else ''}"
+        )
+
+
+def readers_of(request: Request, attributes: Sequence[str]) -> list[str]:
+    """The schemes with memory that read them all. Those that order their joins come first."""
+    schemes = sorted(request.catalogue.all(ProtocolScheme), key=lambda s: "join" not in s.steps)
+    return [scheme.name for scheme in schemes if set(attributes) <= set(scheme.reads)]
+
+
+def _such_as(request: Request) -> str:
+    plain = (m.name for m in request.catalogue.all(StateMetric) if not m.example_argument)
+    return next((f", such as {name}" for name in plain), "")
+
+
+def about_the_network(request: Request) -> Iterator[str]:
+    network = request.network
+    for given in named_nodes(network, request.rules.avoid):
+        with warnings.catch_warnings(action="ignore"):
+            shown = network.nodes[node := network.index_of(given)]
+        if str(shown) != str(given).strip() and network._names.with_id(given) == node:
+            yield f"{flag('avoid', quoted(given))} is the id of the node {brief(shown)}."
+    constants = network._settings.hardware.numbers if network._settings.hardware else {}
+    follows = filled_by_hardware(network) & {"probability", "time"} - constants.keys()
+    if network._straight.any() and attributes_read(request) & {"length", *follows}:
+        count, total = np.count_nonzero(network._straight), network._given.usable().sum()
+        which = "The lengths" if count == total else f"{count:,} of the {total:,} lengths"
+        yield (
+            f"{which} are straight lines between the nodes, and real fibre is longer. "
+            "--detour X multiplies them by X."
         )
 
 
@@ -63,12 +105,22 @@ def floors_without_effect(request: Request) -> Iterator[str]:
                 )
 
 
+def attributes_read(request: Request) -> set[str]:
+    """The attributes of links and nodes that the answer may depend on."""
+    readers: list[object] = [methods.algebra for methods in request.resolver.met]
+    if variants := request.rules.link_variants:
+        readers.append(request.catalogue.get(LinkVariants, str(variants).split(":")[0]))
+    read = {name for r in readers for on in ("link", "node") for name in getattr(r, on, ())}
+    # A scheme that scores its own plans need not say what it reads.
+    read |= request.shape.attributes_read(request) or {*BASIC * request.shape.has_memory}
+    if read & {"fidelity", "gamma"}:
+        read |= {"fidelity", "gamma"}
+    return read | {"memories"}
+
+
 def unread_attributes(request: Request) -> list[str]:
-    given = repeater_attributes(request.network)
-    read = request.shape.attributes_read(request) if given else set()
-    read |= {name for path in request.paths for name in (*path.algebra.link, *path.algebra.node)}
-    read |= {name for tree in request.resolver.trees.values() for name in tree.algebra.node}
-    return [name for name in given if name not in read]
+    unread = (n for n in repeater_attributes(request.network) if n not in attributes_read(request))
+    return [name for name in unread if readers_of(request, [name])]
 
 
 def repeater_advice(request: Request, fastest_first: list[Plan]) -> tuple[str, ...]:

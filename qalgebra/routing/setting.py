@@ -62,10 +62,15 @@ def terminal_indices(network: Network, terminals: Iterable[Hashable]) -> list[in
     return indices
 
 
-def avoided_nodes(network: Network, avoid: Any, needed: Iterable[int]) -> frozenset[int]:
+def named_nodes(network: Network, avoid: Any) -> Iterable[Any]:
+    """One name, or many."""
     is_one = isinstance(avoid, str | bytes) or not isinstance(avoid, Iterable)
     is_one |= isinstance(avoid, tuple) and isinstance(avoid, Hashable) and avoid in network.nodes
-    names = [] if avoid is None else [avoid] if is_one else avoid
+    return [] if avoid is None else [avoid] if is_one else avoid
+
+
+def avoided_nodes(network: Network, avoid: Any, needed: Iterable[int]) -> frozenset[int]:
+    names = named_nodes(network, avoid)
     avoided = frozenset(_node_index(network, name, "--avoid") for name in names)
     for node in avoided.intersection(needed):
         raise InputError(

@@ -5,9 +5,7 @@ from contextlib import suppress
 
 import attrs
 
-from qalgebra.algebra.components import LinkVariants
 from qalgebra.errors import InputError
-from qalgebra.network.attributes.known import BASIC
 from qalgebra.network.graph import Network
 from qalgebra.plans import Plan
 from qalgebra.routing.request import Request
@@ -19,19 +17,6 @@ def asked_on(network: Network, request: Request) -> Request:
     """Resolved anew, since other noise may need other algebras."""
     again = request_for(network, request.terminal_names, request.catalogue, request.rules)
     return attrs.evolve(again, objectives=request.objectives)
-
-
-def attributes_read(request: Request) -> set[str]:
-    """The attributes of links and nodes that the answer may depend on."""
-    readers: list[object] = [methods.algebra for methods in request.resolver.met]
-    if variants := request.rules.link_variants:
-        readers.append(request.catalogue.get(LinkVariants, str(variants).split(":")[0]))
-    read = {name for r in readers for on in ("link", "node") for name in getattr(r, on, ())}
-    # A scheme that scores its own plans need not say what it reads.
-    read |= request.shape.attributes_read(request) or {*BASIC * request.shape.has_memory}
-    if read & {"fidelity", "gamma"}:
-        read |= {"fidelity", "gamma"}
-    return read | {"memories"}
 
 
 def still_feasible(request: Request, plans: Iterable[Plan], effort: Effort) -> Iterator[Plan]:

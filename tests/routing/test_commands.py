@@ -136,6 +136,6 @@ def test_a_hopeless_rate_points_to_repeaters():
 
 def test_a_scheme_says_which_repeater_attributes_it_does_not_read():
     hardware = {"base": "fibre", "modes": 10, "gate_fidelity": 0.99}
-    front = qa.route("topohub:topozoo/Surfnet", ["Delft", "Rotterdam"], hardware=hardware)
+    front = qa.route("topohub:topozoo/Surfnet", ["Delft", "Rotterdam"], hardware=hardware, detour=1)
     (note,) = front.notes
     assert "path does not read modes and gate_fidelity" in note

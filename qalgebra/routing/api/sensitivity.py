@@ -15,12 +15,13 @@ from qalgebra.results import Front
 from qalgebra.results.ratios import times_better
 from qalgebra.results.sensitivity import Gain, Sensitivity
 from qalgebra.routing import options
+from qalgebra.routing.advice import attributes_read
 from qalgebra.routing.api.arguments import forgiving, read_call
 from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.request import Request
 from qalgebra.routing.resolving import request_for
 from qalgebra.routing.solve import answer
-from qalgebra.routing.variation import asked_on, attributes_read, still_feasible
+from qalgebra.routing.variation import asked_on, still_feasible
 from qalgebra.search.budget import Effort
 
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import attrs
 
-from qalgebra.algebra.protocols import ProtocolScheme
 from qalgebra.errors import InputError
 from qalgebra.network.attributes.attribute import unit_name
 from qalgebra.network.attributes.hardware import hardware_key
@@ -17,13 +16,14 @@ from qalgebra.option_spelling import option
 from qalgebra.plans import Plan
 from qalgebra.results import Front
 from qalgebra.results.threshold import Threshold
+from qalgebra.routing.advice import attributes_read, readers_of
 from qalgebra.routing.api.arguments import forgiving, read_call
 from qalgebra.routing.bisection import Span, worst_enough
 from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.request import Request
 from qalgebra.routing.resolving import request_for
 from qalgebra.routing.solve import answer
-from qalgebra.routing.variation import asked_on, attributes_read, still_feasible
+from qalgebra.routing.variation import asked_on, still_feasible
 from qalgebra.search.budget import Effort
 
 _CARRIED = 6
@@ -199,8 +199,7 @@ def _require_effect(trials: _Trials, key: Span, filled: str) -> None:
     if filled in BASIC or filled in attributes_read(request):
         return
     if filled not in attributes_read(trials.request_at(key.worst)):
-        schemes = trials.request.catalogue.all(ProtocolScheme)
-        cures = [option("scheme", scheme.name) for scheme in schemes if filled in scheme.reads]
+        cures = [option("scheme", name) for name in readers_of(request, [filled])]
         raise InputError(
             f"Varying {key.name} changes nothing, since the scheme {trials.request.scheme.name} "
             f"does not read it. Add {[*cures, 'a limit on a metric that does'][0]}, or vary "
