@@ -32,4 +32,6 @@ class Noise:
 
 def channel(errors: list[float]) -> str:
     """Stim's instruction for them."""
+    if min(errors) == max(errors):
+        return f"DEPOLARIZE1({min(3 * float(errors[0]), 0.75)!r})"
     return f"PAULI_CHANNEL_1({', '.join(repr(float(chance)) for chance in errors)})"

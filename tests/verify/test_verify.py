@@ -74,6 +74,28 @@ def test_a_tree_is_told_from_its_approximation(run, tmp_path):
     assert run(result, *shots, network=network).code == 1
 
 
+@pytest.mark.parametrize(
+    ("scheme", "terminals"), [("path", "CA"), ("star", "CAXD"), ("tree", "DBAC")]
+)
+def test_pauli_noise_and_a_state_metric_are_simulated(scheme, terminals, run, tmp_path):
+    graph, draw = nx.Graph(["AX", "BX", "XY", "YC", "YD"]), random.Random(scheme)
+    for *_, values in graph.edges(data=True):
+        values.update(fidelity=draw.uniform(0.97, 1), probability=1, time=1)
+        values.update(x_share=draw.uniform(0, 0.2), z_share=draw.uniform(0.4, 0.8))
+    for values in graph.nodes.values():
+        values.update(coherence_time=2000, relaxation_time=draw.choice([1000, 1e5]))
+    network = tmp_path / "network.json"
+    network.write_text(json.dumps(nx.node_link_data(graph, edges="edges")))
+    word = "YY".ljust(len(terminals), "X")
+    objectives = ["key-rate", f"correlation:{word}", f"correlation:{'ZZ'.rjust(len(word), 'I')}"]
+    result = qa.route(network, list(terminals), scheme=scheme, objective=objectives).to_dict()
+    assert run(result, network=network).code == 0
+    for name, factor in zip(objectives, (1.2, 1.01, 0.99), strict=True):
+        tampered = copy.deepcopy(result)
+        tampered["solutions"][0]["values"][name] *= factor
+        assert f"DISAGREES on the {name}\n" in run(tampered, "--plan", 1, network=network).out
+
+
 def test_the_table_says_what_is_not_checked(run, result):
     outcome = run(result)
     assert outcome.code == 0 and "not its rate" in outcome.out

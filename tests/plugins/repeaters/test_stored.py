@@ -23,13 +23,20 @@ def test_a_protocol_has_its_known_values(case, tmp_path):
 
 
 @pytest.mark.parametrize("case", sampled("noise-scores", range(30)))
-def test_a_protocol_under_pauli_noise_has_its_known_correlations(case, tmp_path):
-    plan = qa.score(network_of(case, tmp_path), case["terminals"], {"protocol": case["protocol"]})
-    known = case["values"]
-    words = {name[12:]: value for name, value in known.items() if name.startswith("correlation:")}
-    assert plan.values["rate"] == pytest.approx(known["rate"], rel=0.005)
-    assert plan.values["fidelity"] == pytest.approx(known["fidelity"], abs=0.001)
-    assert plan.correlations == pytest.approx(words, abs=0.001)
+def test_a_protocol_under_pauli_noise_has_its_known_values(case, tmp_path):
+    known, given = case["values"], {"protocol": case["protocol"]}
+    plan = qa.score(network_of(case, tmp_path), case["terminals"], given, objective=list(known))
+    for name, value in known.items():
+        share = 0.005 if name == "rate" else 0.01
+        allowed = share * known["rate"] if name.endswith("rate") else 0.001
+        assert plan.values[name] == pytest.approx(value, abs=allowed)
+
+
+@pytest.mark.parametrize("case", sampled("noise-published", range(3)))
+def test_a_dephasing_repeater_has_the_published_key_rate(case, tmp_path):
+    network, given = network_of(case, tmp_path), {"protocol": case["protocol"]}
+    plan = qa.score(network, case["terminals"], given, objective="key-rate")
+    assert plan.values["key-rate"] == pytest.approx(case["values"]["key-rate"], rel=0.01)
 
 
 @pytest.mark.parametrize("case", sampled("spans", range(24)))

@@ -236,13 +236,8 @@ def dephased():
     case = case_of(graph, [3, 0, 4], protocol, probability=0.4, efficiency=0.8, z_share=0.9)
     for edge in case["network"]["edges"]:
         edge["fidelity"] = 0.98
-    plan = qa.score(case["network"], case["terminals"], {"protocol": protocol}).to_dict()
-    loss = -sum(
-        p * math.log2(p) for p in [(1 + s * plan["correlations"]["XXX"]) / 2 for s in (1, -1)]
-    )
-    zz = min(plan["correlations"]["ZZI"], plan["correlations"]["ZIZ"])
-    loss -= sum(p * math.log2(p) for p in [(1 + s * zz) / 2 for s in (1, -1)])
-    plan["values"]["key-rate"] = plan["values"]["rate"] * (1 - loss)
+    given = case["network"], case["terminals"], {"protocol": protocol}
+    plan = qa.score(*given, objective="key-rate").to_dict()
     return case, result_of(case) | {"solutions": [plan]}
 
 
