@@ -6,6 +6,7 @@ plugin that uses `math` compiles to the same formula as its numpy twin.
 
 import functools
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from types import BuiltinFunctionType, ModuleType
 from typing import Any
@@ -46,6 +47,16 @@ _ON_SYMBOLS: dict[str, Callable[..., Any]] = {
 }
 
 
+_MAY_UNDERFLOW = ("exp", "exp2", "pow", "erfc")
+
+
+def _as_numpy(result: float, is_exact: bool) -> np.float64:
+    """`math` underflows in silence. This tells numpy's handler, if there is one."""
+    if abs(result) < sys.float_info.min and not is_exact:
+        np.float64(sys.float_info.min) * sys.float_info.min
+    return np.float64(result)
+
+
 @functools.cache
 def traceable(function: BuiltinFunctionType) -> Callable[..., Any]:
     """What stands for a function of `math`."""
@@ -56,7 +67,10 @@ def traceable(function: BuiltinFunctionType) -> Callable[..., Any]:
         flat = [y for x in [*args, *options.values()] for y in _items(x)]
         symbol = next((x for x in flat if type(x) is Symbol), None)
         if symbol is None:
-            return function(*args, **options)
+            result = function(*args, **options)
+            if name in _MAY_UNDERFLOW and any(type(x) is np.float64 for x in flat):
+                return _as_numpy(result, is_exact=any(map(math.isinf, flat)) or flat[0] == 0)
+            return result
         if name not in _ON_SYMBOLS:
             symbol.run.give_up(f"it calls math.{name}, which the tracer does not know")
         return _ON_SYMBOLS[name](*args, **options)

@@ -5,6 +5,7 @@ import math
 import numbers
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -183,6 +184,12 @@ class Method:
                 LookupError()
             )
         raise PluginError(message)
+
+    def signal_underflows(self, values: Mapping[str, Any]) -> None:
+        """Run it so that what underflows in `math` is reported to numpy's handler too."""
+        if self._traced_with is not dict and self._shape != TRUTH:
+            with suppress(PluginError, Untraceable):
+                self.parts(ForCopy(values))
 
     def apply(self, values: Mapping[str, Expr], when: Expr = TRUE) -> tuple[Expr, ...]:
         """Its result on expressions. Untraced Python is called back, and only if `when` holds."""

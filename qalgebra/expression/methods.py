@@ -292,7 +292,7 @@ class ContractionMethods(AlgebraMethods[Contraction]):
                 else np.float64(field.contract.parts(given)[0])
                 for name, field in self.fields.items()
             }
-            return self.own.body(read)
+            return self.own.body(ForCopy(read) if type(given) is ForCopy else read)
 
         if all(isinstance(f, PathMethods) and f.name == name for name, f in self.fields.items()):
             return self.own

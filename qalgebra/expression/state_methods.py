@@ -14,7 +14,6 @@ from qalgebra.errors import InputError, LimitError, PluginError
 from qalgebra.expression.method import NUMBER, ForCopy, Method
 from qalgebra.expression.methods import (
     AlgebraMethods,
-    ContractionMethods,
     Field,
     Inputs,
     TreeMethods,
@@ -121,6 +120,8 @@ class StateMethods(AlgebraMethods[StateMetric]):
             for name, allowed in self.ranges("state").items()
         }
         value = float(self.value.parts(given)[0])
+        if not value:
+            self.value.signal_underflows(given)
         if math.isnan(value):
             shown = ", ".join(f"{name} = {inputs[name]:g}" for name in self.reads)
             raise PluginError(f"{self.value.title} gave NaN for {shown}. Make it handle that case.")
@@ -136,13 +137,14 @@ class StateMethods(AlgebraMethods[StateMetric]):
         with np.errstate(all="ignore"):
             return self.run(inputs | {"rate": rate, "fidelity": fidelity_from(correlations)})
 
-    def of_pair(self, fields: Mapping[str, Field]) -> ContractionMethods:
-        """As a value of one path."""
+    @cached_property
+    def of_plan(self) -> Method:
+        """`run` and `apply`, on the variables "path.rate" and so on."""
 
         def body(given: Inputs) -> float:
             return self.run({name: given[f"path.{name}"] for name in self.reads})
 
-        own = Method(self.value.title, named("path", self.reads), body, NUMBER, attempts=())
+        method = Method(self.value.title, named("path", self.reads), body, NUMBER, attempts=())
         inputs = {name: var(f"path.{name}") for name in self.reads}
-        own.assume(self.value.why_untraced or (self.apply(inputs),))
-        return ContractionMethods(self.algebra, self.plugin, fields, own)
+        method.assume(self.value.why_untraced or (self.apply(inputs),))
+        return method

@@ -94,7 +94,7 @@ class Resolver:
             )
         fields = {name: given.get(name) or self.correlation(fidelity, name) for name in state.reads}
         if not isinstance(fidelity, TreeMethods):
-            return state.of_pair(fields)
+            return ContractionMethods(metric, state.plugin, fields, state.of_plan)
         state.fields = fields
         return state
 

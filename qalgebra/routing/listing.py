@@ -10,7 +10,7 @@ import numpy as np
 from qalgebra.expression.methods import Field, PathMethods
 from qalgebra.plans import BelowFloat
 from qalgebra.results import Path
-from qalgebra.routing.plans.path_values import Follower
+from qalgebra.routing.plans.path_values import Follower, Overflowed
 from qalgebra.search.arrays import Flags
 from qalgebra.search.compile.path_values import reported_fields
 from qalgebra.search.graph import LinkOptions, Route, route_to
@@ -50,6 +50,7 @@ class Listing(Sequence[Path]):
         for field, place in self._places.items():
             for part in range(len(field.directions)):
                 is_tiny = np.abs(self._found.values[:, place + part]) < sys.float_info.min
+                tiny |= self._found.values[:, place + part] == np.inf
                 if is_tiny.any():
                     with self._follower as follower:
                         start = follower.value(field, Route((source,), ()))
@@ -60,7 +61,7 @@ class Listing(Sequence[Path]):
         """Whether any value is below the range of a float."""
         weights = (w for i in np.flatnonzero(self._doubtful) for w in self[i].values.values())
         parts = (part for w in weights for part in (w if isinstance(w, tuple) else (w,)))
-        return any(isinstance(part, BelowFloat) for part in parts)
+        return any(isinstance(part, BelowFloat | Overflowed) for part in parts)
 
     def __len__(self) -> int:
         return len(self._found.items)

@@ -7,13 +7,14 @@ from qalgebra.report.progress import Progress
 from qalgebra.results import Front
 from qalgebra.routing.advice import repeater_advice
 from qalgebra.routing.infeasibility import disconnection, explained
+from qalgebra.routing.plans.path_values import Overflowed
 from qalgebra.routing.request import Request
 from qalgebra.search.budget import Effort
 from qalgebra.search.problem import paths_under
 
 BELOW_FLOAT = (
-    f"Values shown as {BelowFloat()} are positive but below the range of a float. They cannot be "
-    "ranked, so others like them may be missing."
+    f"Values shown as {BelowFloat()} are positive but below the range of a float, and any shown as "
+    "inf may be above it. They cannot be ranked, so others like them may be missing."
 )
 
 
@@ -70,4 +71,4 @@ def _underflowed(request: Request, plans: list[Plan]) -> bool:
     read += [path for measure in used for path in paths_under(measure)]
     ranked = [name for name, field in request.fields.items() if field in read]
     values += [b.values.get(name, 0.0) for p in plans for b in p.branches for name in ranked]
-    return any(isinstance(value, BelowFloat) for value in values)
+    return any(isinstance(value, BelowFloat | Overflowed) for value in values)

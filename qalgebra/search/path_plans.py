@@ -59,7 +59,7 @@ def path_plans(
         for fields, keys in ((reported_fields(problem), values), (problem.paths, weights)):
             for field, key in zip(fields, keys[solution].tolist(), strict=False):
                 # A smaller one may have underflowed, which only the plugin's own Python can tell.
-                if abs(key) >= sys.float_info.min:
+                if sys.float_info.min <= abs(key) <= sys.float_info.max:
                     known[field.name, route] = -field.directions[0] * key
         return IndexedPlan.of_path(route)
 

@@ -75,5 +75,5 @@ def known_values(measures: Sequence[Measure], of: Route | IndexedPlan, keys: lis
     return {
         (measure.name, of): -measure.directions[0] * key
         for measure, key in zip(measures, keys, strict=False)
-        if abs(key) >= sys.float_info.min
+        if sys.float_info.min <= abs(key) <= sys.float_info.max
     }

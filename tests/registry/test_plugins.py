@@ -162,3 +162,23 @@ def test_a_file_imports_the_helpers_beside_it(network, tmp_path):
         written(folder, f"import math\ndef fee(x): return math.fabs(x) + {each}\n", "splices.py")
         found = qa.paths(network, "A", "B", metric="loss", plugin=written(folder, source))
         assert (found[0].values["loss"], found.laws["loss"]["isotone"]) == (expected, "proved")
+
+
+@pytest.mark.parametrize("is_on_path", [False, True])
+def test_an_edit_to_a_helper_or_a_data_file_takes_effect(
+    network, tmp_path, monkeypatch, is_on_path
+):
+    if is_on_path:
+        monkeypatch.syspath_prepend(tmp_path)
+    reader = "pathlib.Path(__file__).with_name('fee.txt').read_text()"
+    written(tmp_path, f"import pathlib, tariff\nFEE = tariff.BASE + int({reader})\n", "fees.py")
+    source = "from fees import FEE\n" + LOSS.replace("return loss +", "return loss + FEE +")
+    plugin, values = written(tmp_path, source), []
+    for file, text in [("fee.txt", "0"), ("tariff.py", "BASE = 9"), ("fee.txt", "1")]:
+        if not values:
+            written(tmp_path, "BASE = 1", "tariff.py")
+        written(tmp_path, text, file)
+        values.append(qa.paths(network, "A", "B", metric="loss", plugin=plugin)[0].values["loss"])
+    for name in ("fees", "tariff"):
+        sys.modules.pop(name, None)
+    assert values == [5, 18, 19]

@@ -14,13 +14,19 @@ from qalgebra.plans import BelowFloat
 from qalgebra.search.graph import LinkOptions, Route
 
 
+class Overflowed(float):
+    """An infinity that stands for a finite value."""
+
+
 class Numbers(NamedTuple):
     parts: tuple[Any, ...]
     underflowed: bool = False
-    """Whether something on the way to them was too small for a float."""
+    """Whether something on the way to them was too small or too large for a float."""
 
     def shown(self, part: int = 0) -> float:
         value = float(self.parts[part])
+        if math.isinf(value) and self.underflowed:
+            return Overflowed(value)
         is_tiny = 0 <= value < sys.float_info.min
         return BelowFloat() if is_tiny and (value or self.underflowed) else value
 
@@ -37,7 +43,9 @@ class Follower:
         """Values by the algebra's name and what it is taken of."""
 
     def __enter__(self) -> "Follower":
-        self._errors = np.errstate(all="ignore", under="call", call=self._note_underflow)
+        self._errors = np.errstate(
+            all="ignore", under="call", over="call", call=self._note_underflow
+        )
         self._errors.__enter__()
         return self
 
@@ -54,6 +62,8 @@ class Follower:
         if any(map(math.isnan, parts)):
             inputs = ", ".join(f"{name} = {values[name]:g}" for name in method.variables)
             raise PluginError(f"{method.title} gave NaN for {inputs}. Make it handle that case.")
+        if not all(parts) or any(map(math.isinf, parts)):
+            method.signal_underflows(values)
         return Numbers(parts, self._underflows > before or any(s.underflowed for s in sources))
 
     def attributes(self, methods: Any, role: str, index: int) -> dict[str, Any]:
