@@ -1,5 +1,6 @@
 """Loading a network from wherever it is."""
 
+import copy
 import gc
 import os
 import warnings
@@ -10,7 +11,7 @@ from typing import Any
 import attrs
 
 from qalgebra.errors import InputError, warn
-from qalgebra.files import naming, read_bytes
+from qalgebra.files import name_of, naming, read_bytes
 from qalgebra.network import plausibility
 from qalgebra.network.attributes.attribute import Attribute
 from qalgebra.network.attributes.completion import check_efficiency
@@ -119,6 +120,12 @@ def load(
             found = catalogue(plugin)
     more = tuple(a for a in given_attributes(found) if a not in settings.attributes)
     settings = settings._replace(attributes=settings.attributes + more)
+    files = {"hardware": hardware, "nodes": nodes, "source": source if is_file else None}
+    as_given: dict[str, Any] = {key: name_of(f) for key, f in files.items() if f is not None}
+    as_given |= {"source": str(source)} if in_topohub else {}
+    read_with = {"columns": columns, "sheet": sheet, "undirected": undirected, "pos_unit": pos_unit}
+    as_given |= {key: copy.copy(value) for key, value in read_with.items() if value}
+    settings = settings._replace(as_given={**settings.as_given, **as_given})
     if default_length is not None or drop_unmeasured:
         length = None if default_length is None else _length(default_length, drop_unmeasured)
         settings = settings._replace(default_length=length, drop_unmeasured=drop_unmeasured)

@@ -267,6 +267,21 @@ def test_a_plan_the_front_and_a_picture_can_be_taken_away(browser, page):
     assert (abs(pixels[..., :3] * 255 - (0, 0x72, 0xB2)) < 2).all(axis=2).sum() > 3000
 
 
+def test_a_repeater_plan_from_the_page_is_verified_exported_and_scored(browser, page, cli):
+    links = page.with_name("links.csv")
+    links.write_text("source,target,length\nA,B,20\nB,C,30\n")
+    asked = {"hardware": "goodenough-2", "scheme": "repeater", "at_most": {"hops": 3}}
+    front = qa.route(links, ["A", "C"], **asked, plot=page, plot_plan=2)
+    browser.open(page)
+    for fact in ("links.csv", "--hardware goodenough-2", "--at-most hops=3", "coherence_time"):
+        assert fact in browser.one("#made-from").text
+    saved = browser.download("#save-plan", page.with_name("plan-2.json"))
+    assert cli("verify", links, saved, "--shots", 70_000)[::2] == (0, "")
+    assert cli("export", "sequence", links, saved, "--out", page.with_name("sim")).code == 0
+    scored = qa.score(links, ["A", "C"], json.loads(saved.read_text()), hardware="goodenough-2")
+    assert scored.values["rate"] == pytest.approx(front[1].values["rate"], rel=1e-3)
+
+
 def test_no_plan_shows_the_reason_and_the_terminals(browser, page):
     qa.route(nx.union(chain("AB"), chain("CD")), ["A", "D"], plot=page)
     browser.open(page)

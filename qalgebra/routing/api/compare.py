@@ -13,7 +13,7 @@ from qalgebra.plots.outputs import Outputs
 from qalgebra.registry.catalogue import Catalogue
 from qalgebra.results import Comparison, Front, Standing
 from qalgebra.results.ratios import times_better
-from qalgebra.routing.api.arguments import forgiving, read_call
+from qalgebra.routing.api.arguments import forgiving, read_call, recorded
 from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.request import (
     ALWAYS_REPORTED,
@@ -100,7 +100,7 @@ def compare(
     """
     arguments = dict(locals())
     outputs = Outputs(plot, None, None, inputs=(network, nodes))
-    loaded, found, rules, effort = read_call(arguments)
+    loaded, found, rules, effort = call = read_call(arguments)
     if purify and not repeaters:
         raise InputError(
             f"{option('purify')} is for repeaters with memory. Add {option('repeaters', True)}."
@@ -113,7 +113,8 @@ def compare(
     def front_of(scheme: str) -> Front:
         asked = attrs.evolve(rules, scheme=scheme, state=state)
         request = request_for(loaded, names, found, asked, effort, among_others=True)
-        return answer(request, effort, advise=not repeaters)
+        front = answer(request, effort, advise=not repeaters)
+        return recorded(front, call, "compare", terminals=names, repeaters=repeaters)
 
     fronts: list[Front] = []
     skipped: dict[str, str] = {}
@@ -124,7 +125,8 @@ def compare(
                 with spelt_as(flag), suppress(NotApplicable):
                     fronts.append(front_of(scheme.name))
             except QalgebraError as failure:
-                skipped[scheme.name] = failure.args[0]
+                with spelt_as(flag):
+                    skipped[scheme.name] = str(failure)
     # With nothing to show, the first failure is met again, now in the caller's own spelling.
     fronts = fronts or [front_of(name) for name in skipped]
     if not fronts:
@@ -133,6 +135,7 @@ def compare(
             f"Choose another {option('state')}; `qalgebra list` shows them."
         )
     comparison = Comparison(names, links, _standings(fronts, found), skipped)
+    comparison = recorded(comparison, call, "compare", terminals=names, repeaters=repeaters)
     outputs.write(comparison, loaded)
     return comparison
 

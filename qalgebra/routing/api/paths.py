@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from qalgebra.results import Paths
-from qalgebra.routing.api.arguments import forgiving, read_call
+from qalgebra.routing.api.arguments import forgiving, read_call, recorded
 from qalgebra.routing.options import Bounds, Columns, Hardware, Names
 from qalgebra.routing.path_question import best_paths_of, path_request
 
@@ -74,6 +74,8 @@ def paths(
     >>> [(path.values["hops"], round(path.values["sum:length"])) for path in found]
     [(2.0, 138)]
     """
-    loaded, found, rules, effort = read_call(locals())
+    loaded, found, rules, effort = call = read_call(locals())
     ends = [source] if target is None else [source, target]
-    return best_paths_of(path_request(loaded, ends, metric, found, rules), effort)
+    best = best_paths_of(path_request(loaded, ends, metric, found, rules), effort)
+    asked = None if metric is None else best.metrics
+    return recorded(best, call, "paths", source=best.source, target=best.target, metric=asked)

@@ -5,7 +5,7 @@ from typing import Any
 
 from qalgebra.plots.outputs import Outputs
 from qalgebra.results import Front
-from qalgebra.routing.api.arguments import forgiving, read_call
+from qalgebra.routing.api.arguments import forgiving, read_call, recorded
 from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.resolving import request_for
 from qalgebra.routing.solve import answer
@@ -130,5 +130,6 @@ def route(
     call = read_call(arguments)
     request = request_for(call.network, terminals, call.catalogue, call.rules, call.effort)
     front = answer(request, call.effort)
+    front = recorded(front, call, "route", terminals=front.terminals)
     outputs.write(front, call.network)
     return front

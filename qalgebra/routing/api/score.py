@@ -5,14 +5,26 @@ from typing import Any
 
 import attrs
 
+from qalgebra.algebra.components import State
+from qalgebra.errors import InputError
+from qalgebra.option_spelling import option
 from qalgebra.plans import Plan
 from qalgebra.registry.catalogue import Catalogue
 from qalgebra.routing.api.arguments import forgiving, read_call
-from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
+from qalgebra.routing.options import (
+    DEFAULT_FLOOR,
+    Bounds,
+    Columns,
+    Hardware,
+    Names,
+    PathLike,
+    Rules,
+)
 from qalgebra.routing.plans.parse import as_plan
 from qalgebra.routing.plans.protocols import protocol_in, scheme_for
 from qalgebra.routing.resolving import request_for
 from qalgebra.steps import parse
+from qalgebra.wording import brief
 
 
 @forgiving
@@ -61,7 +73,8 @@ def score(
     terminals : list
         Two nodes or more, by id or label.
     plan : Plan or mapping
-        A `Plan` or its JSON form, of which only the nodes and links count; or
+        A `Plan` or its JSON form, of which only the nodes and links count; a result with one
+        plan, as the page saves it; or
         ``{"protocol": ...}`` for repeaters with memory.
     scheme, state, links, objective, min_fidelity, min_path_fidelity, at_least, at_most, avoid
         As for `route`.
@@ -90,9 +103,23 @@ def score(
     (0.99, True)
     """
     loaded, found, rules, effort = read_call(locals())
-    rules = attrs.evolve(rules, scheme=scheme or _scheme_of(plan, found))
+    if isinstance(plan, Mapping) and "solutions" in plan:
+        plan, rules = _only_plan(plan, rules, found)
+    rules = attrs.evolve(rules, scheme=rules.scheme or _scheme_of(plan, found))
     request = request_for(loaded, terminals, found, rules)
     return request.shape.score(request, plan, effort)
+
+
+def _only_plan(result: Mapping[str, Any], rules: Rules, found: Catalogue) -> tuple[Any, Rules]:
+    """The plan of a file from the page, under its scheme and state unless others are given."""
+    plans, scheme, state = (result.get(key) for key in ("solutions", "scheme", "state"))
+    if not isinstance(plans, list) or len(plans) != 1:
+        raise InputError('Give one plan of this result, such as result["solutions"][0].')
+    if rules.state is None and state not in (None, *(known.name for known in found.all(State))):
+        # It may be a file, and none is opened on a result's word.
+        raise InputError(f"This result is for the state {brief(state)}. Give {option('state')}.")
+    scheme = rules.scheme or (scheme if isinstance(scheme, str) else None)
+    return plans[0], attrs.evolve(rules, scheme=scheme, state=rules.state or state)
 
 
 def _scheme_of(plan: Any, catalogue: Catalogue) -> str | None:

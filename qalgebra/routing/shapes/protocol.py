@@ -9,7 +9,7 @@ import attrs
 
 from qalgebra.algebra.interfaces import Contraction, PathAlgebra, SteinerAlgebra
 from qalgebra.algebra.protocols import ProtocolScheme, Task
-from qalgebra.errors import InputError, PluginError, warn
+from qalgebra.errors import InputError, LimitError, PluginError, warn
 from qalgebra.option_spelling import option
 from qalgebra.plans import Plan
 from qalgebra.registry.catalogue import blaming_plugin, guarded, method_title
@@ -102,7 +102,7 @@ class ProtocolShape(Shape):
             with blaming_plugin(request.catalogue, request.scheme, "score"):
                 plan = _scheme_of(request).score(task, steps.to_dict())
         except Exhausted as limit:
-            raise type(limit)(f"The plan was not scored before {limit}. Allow more.") from None
+            raise LimitError(f"The plan was not scored before {limit}. Allow more.") from None
         return _completed(request, plan, "score")
 
     def why_none(self, request: Request, effort: Effort, budget: Budget) -> str:
