@@ -3,11 +3,10 @@
 import math
 from collections.abc import Hashable, Mapping
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from qalgebra.errors import InputError
-from qalgebra.files import naming, read_bytes
+from qalgebra.files import naming
 from qalgebra.network.attributes.hardware import check_version
 from qalgebra.network.columns import number_in
 from qalgebra.network.graph import Network
@@ -15,7 +14,7 @@ from qalgebra.network.io.limits import check_nesting
 from qalgebra.option_spelling import option
 from qalgebra.plans import Plan
 from qalgebra.results import RESULT_FORMAT
-from qalgebra.results.stored import GIVE_A_RESULT, parse_result
+from qalgebra.results.stored import GIVE_A_RESULT, Saved
 from qalgebra.routing.api.score import score
 from qalgebra.steps import Join, Purify, Span, parse, walk
 from qalgebra.wording import brief, counted
@@ -23,7 +22,7 @@ from qalgebra.wording import brief, counted
 # Loose enough for an evaluator's rounding, and far below what other hardware would change.
 _SAME_VALUE = 1e-3
 _STANDARD_ERRORS = 8
-_SAME_NETWORK = "Give the network and its options, such as --hardware, as you gave them to `route`."
+_SAME_NETWORK = "Give the network, and any of its options, as you gave them to `route`."
 
 
 class Swap(NamedTuple):
@@ -46,11 +45,10 @@ class Chain(NamedTuple):
     """Empty if the plan gives its swaps no order."""
 
 
-def read_chain(network: Network, path: Path, number: int, plugin: Any = None) -> Chain:
+def read_chain(network: Network, saved: Saved, number: int, plugin: Any = None) -> Chain:
     """Plan `number`, counting from 1, once it is known to belong to this network."""
-    content = read_bytes(path)
-    with naming(path):
-        result = parse_result(content)
+    with naming(saved.path):
+        result = saved.document
         check_nesting(result)
         stored = _chosen(result, number)
         scheme = str(result["scheme"])
@@ -135,7 +133,7 @@ def _chosen(result: Any, number: int) -> Mapping[str, Any]:
 
 
 def _check_values(plan: Plan, stored: Mapping[str, Any]) -> None:
-    """A result does not record its hardware, and other hardware would be exported in silence."""
+    """Other hardware, or a changed network, must not be exported in silence."""
     for name in ("rate", "fidelity"):
         then, now = stored["values"].get(name), plan.values[name]
         margin = _STANDARD_ERRORS * (plan.errors or {}).get(name, 0.0)

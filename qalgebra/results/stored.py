@@ -1,13 +1,14 @@
 """Opening a result that was saved to a file, and loading its network as it was loaded then."""
 
+import math
 import os
-import sys
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from qalgebra.errors import InputError, warn
 from qalgebra.files import decode, naming, read_bytes
 from qalgebra.network.attributes.hardware import check_version
+from qalgebra.network.columns import number_in
 from qalgebra.network.graph import Network
 from qalgebra.network.io.node_link import parse_json
 from qalgebra.network.loading import load
@@ -37,30 +38,15 @@ def opened(result: str | os.PathLike[str] | Saved) -> Saved:
         return result
     content = read_bytes(result, MOST_BYTES)
     with naming(result):
-        return Saved(result, parse_result(content))
-
-
-def parse_result(content: bytes) -> Any:
-    if not decode(content).lstrip().startswith(("{", "[")):
-        raise InputError(f"This file is not JSON. {GIVE_A_RESULT}")
-    document = parse_json(content)
-    _check_numbers(document)
-    if isinstance(document, dict) and "solutions" not in document and "vary" in document:
-        raise InputError(
-            "This is the answer of `threshold`. Put its value in the hardware profile, and route "
-            f"with that. {GIVE_A_RESULT}"
-        )
-    return document
-
-
-def _check_numbers(document: Any) -> None:
-    waiting = [document]
-    while waiting:
-        item = waiting.pop()
-        if isinstance(item, dict | list):
-            waiting += item.values() if isinstance(item, dict) else item
-        elif isinstance(item, int) and abs(item) > sys.float_info.max:
-            raise InputError(f"The number {brief(item)} is too large. {GIVE_A_RESULT}")
+        if not decode(content).lstrip().startswith(("{", "[")):
+            raise InputError(f"This file is not JSON. {GIVE_A_RESULT}")
+        document = parse_json(content)
+        if isinstance(document, dict) and "solutions" not in document and "vary" in document:
+            raise InputError(
+                "This is the answer of `threshold`. Put its value in the hardware profile, and "
+                f"route with that. {GIVE_A_RESULT}"
+            )
+    return Saved(result, document)
 
 
 def network_of(saved: Saved, source: Any, given: NetworkOptions, plugin: Any) -> Network:
@@ -103,8 +89,8 @@ def _numbers(record: Mapping[str, Any], key: str) -> dict[str, Any]:
     for name, value in table.items():
         if key == "hardware" and name in ("link", "node"):
             table[name] = _numbers(table, name)
-        elif type(value) in (int, float) or value in ("inf", "-inf"):
-            table[name] = float(value)
+        elif not math.isnan(number := number_in(value)):
+            table[name] = number
         else:
             raise InputError(f"Its hardware's {brief(name)} is not a number. {GIVE_A_RESULT}")
     return table

@@ -40,7 +40,11 @@ def test_the_record_has_all_that_decided_the_answer(saved, cli):
     loading = {"hardware": "lab.toml", "repeater_spacing": 25, "columns": "source,target,length"}
     asked = {"terminals": ["A", "C"], "min_fidelity": 0.6, "at_most": {"hops": 4}, "seed": 3}
     assert made_from["loading"] == loading
-    assert made_from["options"] == asked | {"min_path_fidelity": 0.5}
+    assert made_from["options"] == asked | {
+        "min_path_fidelity": 0.5,
+        "scheme": "path",
+        "state": "bell",
+    }
     assert json.loads(cli(*shlex.split(made_from["command"])[1:], "--json").out) == result
     # A network remembers how it was loaded, in another process too.
     network = pickle.loads(pickle.dumps(qa.load(Path("links.csv").resolve(), **loading)))
@@ -145,11 +149,26 @@ def test_an_edited_record_opens_no_file_and_gives_no_traceback(saved, cli, monke
     assert "plan.json" in map(str, opened)
 
 
-@pytest.mark.parametrize("place", ["protocol", "values"])
-@pytest.mark.parametrize("command", [("verify",), ("export", "sequence", "--out", "sim")])
-def test_a_huge_number_is_bad_input(saved, cli, place, command):
-    result = saved("--scheme repeater")
-    result["solutions"][0][place]["cutoff" if place == "protocol" else "rate"] = 10**400
-    Path("plan.json").write_text(json.dumps(result))
-    outcome = cli(*command, "links.csv", "plan.json")
-    assert outcome.code == 2 and "is too large" in outcome.err
+def numbers_in(document):
+    """The place of each number, by its container and its key."""
+    for key, value in document.items() if isinstance(document, dict) else enumerate(document):
+        if isinstance(value, dict | list):
+            yield from numbers_in(value)
+        elif type(value) in (int, float):
+            yield document, key
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheme", ["path", "repeater", "asap"])
+@pytest.mark.parametrize("command", [("verify", *QUICK), ("export", "sequence", "--out", "sim")])
+def test_a_huge_number_anywhere_gives_no_traceback(saved, cli, scheme, command):
+    result = saved(f"--scheme {scheme} --default-length 5")
+    del result["solutions"][1:]
+    codes = []
+    for container, key in numbers_in(result):
+        before, container[key] = container[key], 10**400
+        Path("plan.json").write_text(json.dumps(result))
+        codes.append(cli(*command, "links.csv", "plan.json").code)
+        assert codes[-1] == 2 or key not in ("cutoff", "format")
+        container[key] = before
+    assert codes.count(2) > 5

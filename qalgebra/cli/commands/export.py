@@ -21,11 +21,12 @@ def sequence(
     """Write a topology and a script that run a Bell plan in SeQUeNCe 1.3."""
     from qalgebra.export.chain import read_chain
     from qalgebra.export.sequence import differences, write_sequence
-    from qalgebra.network.loading import load
     from qalgebra.report.tables import printable
+    from qalgebra.results.stored import network_of, opened
 
-    loaded = load(network, **loading, plugin=plugin)
-    chain = read_chain(loaded, result, plan, plugin)
+    saved = opened(result)
+    loaded = network_of(saved, network, loading, plugin)
+    chain = read_chain(loaded, saved, plan, plugin)
     topology, script = map(printable, write_sequence(loaded, chain, out))
     print(f"Wrote {topology} and {script}, for {' - '.join(map(printable, chain.nodes))}.")
     print("Run them in Python 3.12 or later:\n")

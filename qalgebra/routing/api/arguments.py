@@ -16,6 +16,7 @@ from qalgebra.network.loading import load
 from qalgebra.option_spelling import quoted
 from qalgebra.plans import jsonable
 from qalgebra.registry.catalogue import Catalogue, catalogue
+from qalgebra.results import Front
 from qalgebra.results.base import Result
 from qalgebra.results.provenance import MadeFrom, flags_of, is_set, record_of
 from qalgebra.routing import options
@@ -44,6 +45,10 @@ def read_call(arguments: Mapping[str, Any]) -> Call:
 def recorded(result: T, call: Call, command: str, *files: Any, **own: Any) -> T:
     """The result, with what it was made from. `files` and `own` are the command's own arguments."""
     network, rules, effort = record_of(call.network), call.rules, call.effort
+    if isinstance(result, Front):
+        # With the defaults filled in, so that one question has one record.
+        objective = None if result.objectives == ("rate", "fidelity") else result.objectives
+        rules = attrs.evolve(rules, scheme=result.scheme, state=result.state, objective=objective)
     asked = {key: _listed(key, value) for key, value in own.items() if is_set(value)}
     for field in attrs.fields(options.Rules):
         value = getattr(rules, field.name)

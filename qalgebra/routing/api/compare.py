@@ -114,7 +114,9 @@ def compare(
         asked = attrs.evolve(rules, scheme=scheme, state=state)
         request = request_for(loaded, names, found, asked, effort, among_others=True)
         front = answer(request, effort, advise=not repeaters)
-        return recorded(front, call, "compare", terminals=names, repeaters=repeaters)
+        if not request.shape.has_memory:
+            asked = attrs.evolve(asked, purify=0)
+        return recorded(front, call._replace(rules=asked), "route", terminals=names)
 
     fronts: list[Front] = []
     skipped: dict[str, str] = {}

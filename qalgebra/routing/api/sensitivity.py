@@ -16,7 +16,7 @@ from qalgebra.results.ratios import times_better
 from qalgebra.results.sensitivity import Gain, Sensitivity
 from qalgebra.routing import options
 from qalgebra.routing.advice import attributes_read
-from qalgebra.routing.api.arguments import forgiving, read_call
+from qalgebra.routing.api.arguments import forgiving, read_call, recorded
 from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.request import Request
 from qalgebra.routing.resolving import request_for
@@ -100,7 +100,7 @@ def sensitivity(
     arguments = dict(locals())
     factor = options.number("factor", factor, "above 1, such as 2", lambda x: 1 < x < math.inf)
     write = chart_writer(plot, inputs=(network, nodes))
-    loaded, found, rules, effort = read_call(arguments)
+    loaded, found, rules, effort = call = read_call(arguments)
     request = request_for(loaded, terminals, found, rules, effort)
     request = attrs.evolve(request, objectives=request.objectives[:1])
     name, direction = request.objectives[0], request.direction(request.objectives[0])
@@ -129,6 +129,7 @@ def sensitivity(
     ranked = sorted(gains.items(), key=lambda item: _rank(item[1].plan, request))
     notes = ["No hardware value that the scheme reads can be improved."] * (not gains)
     result = Sensitivity(name, factor, before, today, dict(ranked), tuple(notes))
+    result = recorded(result, call, "sensitivity", terminals=today.terminals, factor=factor)
     write(result)
     return result
 

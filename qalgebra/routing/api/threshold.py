@@ -17,7 +17,7 @@ from qalgebra.plans import Plan
 from qalgebra.results import Front
 from qalgebra.results.threshold import Threshold
 from qalgebra.routing.advice import attributes_read, readers_of
-from qalgebra.routing.api.arguments import forgiving, read_call
+from qalgebra.routing.api.arguments import forgiving, read_call, recorded
 from qalgebra.routing.bisection import Span, worst_enough
 from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.request import Request
@@ -103,7 +103,7 @@ def threshold(
     >>> round(needed.value, 2), needed.exact
     (0.17, True)
     """
-    loaded, found, rules, effort = read_call(locals())
+    loaded, found, rules, effort = call = read_call(locals())
     with declaring(loaded._settings.attributes):
         key, (declared, _, filled) = Span.of(str(vary)), hardware_key(str(vary))
     request, profile = (
@@ -118,7 +118,11 @@ def threshold(
     trials = _Trials(request, key.name, effort)
     _require_effect(trials, key, filled)
     value = worst_enough(key, guess, trials.is_enough, lambda: trials.may_miss)
-    result = functools.partial(Threshold, key.name, unit=unit_name(declared))
+
+    def result(*facts: Any, **more: Any) -> Threshold:
+        answered = Threshold(key.name, *facts, **more | {"unit": unit_name(declared)})
+        return recorded(answered, call, "threshold", terminals=request.terminal_names, vary=vary)
+
     if value is None:
         front = answer(trials.request_at(key.perfect), effort)
         if not front:
