@@ -104,12 +104,12 @@ def best_paths_of(request: Request, effort: Effort) -> Paths:
         listed = _find(request, effort, budget)
     notes, reason, gap = [*request.vetted.notes, *floors_without_effect(request)], None, listed.gap
     if listed.stopped:
-        notes.append(f"These are the paths found before {listed.stopped}.")
+        notes.append(f"These are the paths found before {listed.stopped.spelt()}.")
     if listed.underflows():
         notes.append(BELOW_FLOAT)
         gap = None
     if not listed and listed.stopped:
-        reason = f"No path was found before {listed.stopped}."
+        reason = f"No path was found before {listed.stopped.spelt()}."
     elif not listed:
         reason = _why_no_path(request, effort, budget.seconds_left)
     source, *target = request.terminal_names

@@ -40,11 +40,8 @@ def test_the_record_has_all_that_decided_the_answer(saved, cli):
     loading = {"hardware": "lab.toml", "repeater_spacing": 25, "columns": "source,target,length"}
     asked = {"terminals": ["A", "C"], "min_fidelity": 0.6, "at_most": {"hops": 4}, "seed": 3}
     assert made_from["loading"] == loading
-    assert made_from["options"] == asked | {
-        "min_path_fidelity": 0.5,
-        "scheme": "path",
-        "state": "bell",
-    }
+    usual = {"min_path_fidelity": 0.5, "scheme": "path", "state": "bell"}
+    assert made_from["options"] == asked | usual
     assert json.loads(cli(*shlex.split(made_from["command"])[1:], "--json").out) == result
     # A network remembers how it was loaded, in another process too.
     network = pickle.loads(pickle.dumps(qa.load(Path("links.csv").resolve(), **loading)))
