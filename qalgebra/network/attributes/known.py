@@ -158,7 +158,7 @@ def interpret(header: str, known: Vocabulary) -> Spelling | None:
     if len(header) > _LONGEST:
         return None
     if parts := _BRACKETED.fullmatch(header):
-        unit = parts[2].strip().casefold().removeprefix("in ")
+        unit = parts[2].strip().casefold().removeprefix("in ").rstrip(".")
         return _match(parts[1], unit or None, known)
     if parts := _TRAILING.fullmatch(header):
         found = _match(parts[1], parts[2].casefold(), known)

@@ -1,6 +1,7 @@
 """Bringing a source's attributes to our names and units, and holding them to their ranges."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
@@ -27,6 +28,7 @@ from qalgebra.network.attributes.known import (
 )
 from qalgebra.network.columns import Column, Columns, Flags, Floats, number_in
 from qalgebra.network.draft import Draft
+from qalgebra.network.io.stated_units import keeping_unit
 from qalgebra.wording import brief, counted
 
 Quality = TypeVar("Quality", float, Floats)
@@ -161,7 +163,9 @@ def _converted(header: str, column: Column, found: Spelling, rows: Rows) -> Colu
     attribute = rows.known[found.name]
     size = attribute.units.get(found.unit) if found.unit else "1"
     if size is None:
-        short = ", ".join(unit for unit in attribute.units if len(unit) < 3 or "/" in unit)
+        short = ", ".join(
+            unit for unit in attribute.units if re.fullmatch(r"[!-ϟ]{1,2}|.*/.*", unit)
+        )
         raise InputError(
             f"The unit {found.unit!r} in {header!r} is not one for {found.name}. Use "
             f"{short or ', '.join(attribute.units) or 'none'}."
@@ -212,7 +216,8 @@ def _warn_if_misnamed(header: str, columns: Columns, rows: Rows) -> None:
             f"{header!r} is given on {rows.kind}s, but the built-in metrics read "
             f"{misplaced.name} from {other_kind}s. Move it, unless a plugin reads it there."
         )
-    elif meant:
+    # A map program numbers its features under "fid".
+    elif meant and not (header.casefold() == "fid" and (columns[header].values > 1).any()):
         unmet = rows.counts & columns[header].given()
         for name in ("fidelity", "gamma") if meant in ("fidelity", "gamma") else (meant,):
             if name in columns:
@@ -220,8 +225,8 @@ def _warn_if_misnamed(header: str, columns: Columns, rows: Rows) -> None:
         if unmet.any() and (numeric.any() or _has_digits(columns[header], first(unmet))):
             warn(
                 f"The attribute {brief(header)}, on {counted(np.count_nonzero(unmet), rows.kind)}, "
-                f"is not read as {meant}. If that is what it means, rename it {meant!r}, or pass "
-                f"{renaming(header, meant)}."
+                f"is not read as {meant}. If that is what it means, rename it "
+                f"{keeping_unit(header, meant, rows.known)!r}, or pass {renaming(header, meant)}."
             )
 
 

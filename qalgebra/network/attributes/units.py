@@ -30,7 +30,7 @@ KILOMETRES = _spelt(
     {
         "km kilometre kilometres kilometer kilometers kms": "1",
         "kilometern kilomètres kilómetros chilometri км 公里": "1",
-        "m metre metres meter meters metern mètres metros metri м 米": "1e-3",
+        "m metre metres meter meters mtr mtrs metern mètres metros metri м 米": "1e-3",
         "mi mile miles": "1.609344",
         "ft foot feet": "3.048e-4",
         "kft": "0.3048",

@@ -63,7 +63,7 @@ def _are_opposites(one: str, other: str) -> bool:
 
 
 def likely_ends(headers: list[str], rows: Sequence[list[str]]) -> tuple[list[str], bool]:
-    """The two unknown headers that are likeliest to be a link's ends, and whether that is sure."""
+    """The two unknown headers that are likelier than all others to be the ends; and if sure."""
     columns = {
         header: [row[place] for row in rows if place < len(row)]
         for place, header in enumerate(headers[:50])
@@ -77,12 +77,12 @@ def likely_ends(headers: list[str], rows: Sequence[list[str]]) -> tuple[list[str
         if 4 * loops <= len(rows):
             words = {one, other} <= worded
             scores[one, other] = words, shared, _are_opposites(one, other)
-    best = max(scores, key=lambda pair: (scores[pair][::2], scores[pair]), default=None)
-    if best is None:
-        return [*filter(None, headers), "NAME"][:2], False
-    words, shared, opposite = scores.pop(best)
+    ranked = sorted(scores, key=lambda pair: (scores[pair][::2], scores[pair]), reverse=True)
+    if not ranked or (len(ranked) > 1 and scores[ranked[0]] == scores[ranked[1]]):
+        return [], False
+    words, shared, opposite = scores.pop(ranked[0])
     rivals = any(s[0] == words and (s[2] or s[1] > shared) for s in scores.values())
-    return list(best), opposite and not rivals and len(rows) > 1
+    return list(ranked[0]), opposite and not rivals and len(rows) > 1
 
 
 def id_headers(headers: Iterable[str]) -> list[str]:

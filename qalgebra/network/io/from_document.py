@@ -11,6 +11,7 @@ import numpy as np
 from qalgebra.errors import InputError
 from qalgebra.network.attributes.known import DROPPED, LINK
 from qalgebra.network.attributes.normalise import standardise
+from qalgebra.network.attributes.units import KILOMETRES
 from qalgebra.network.columns import Column, Columns, Indices, is_blank
 from qalgebra.network.draft import Draft
 from qalgebra.network.io import limits, osmnx
@@ -131,6 +132,9 @@ def _parts(document: Any) -> dict[str, Any]:
         parts["graph"] = dict(parts["graph"])
     if not isinstance(parts["graph"], Mapping):
         raise InputError(f'"graph" is {brief(parts["graph"])}. Make it an object of attributes.')
+    for key in parts.keys() & {"length_unit", "length_units", "unit", "units"}:
+        if KILOMETRES.get(str(parts[key]).casefold(), "1") != "1":
+            parts["graph"] = {key: parts[key], **parts["graph"]}
     directed = str(parts.get("directed") or False).strip().casefold()
     if directed not in ("true", "false", "1", "0"):
         raise InputError(f'"directed" is {brief(parts["directed"])}. Make it true or false.')

@@ -8,7 +8,7 @@ import attrs
 from qalgebra.errors import InputError, did_you_mean
 from qalgebra.network.attributes.known import LINK, NODE, fold, interpret
 from qalgebra.network.io.ends import unprefixed
-from qalgebra.network.io.stated_units import length_header, unit_in
+from qalgebra.network.io.stated_units import keeping_unit, length_header
 from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 
@@ -80,7 +80,8 @@ class Reading:
                     f"{option('columns')} gives two attributes the name {name!r}. Rename the other "
                     f"one too, as in {name}=old_{name}."
                 )
-        return [keeping_unit(old, new, kind) for old, new in zip(headers, names, strict=True)]
+        known = LINK if kind == "link" else NODE
+        return [keeping_unit(old, new, known) for old, new in zip(headers, names, strict=True)]
 
     def with_new_names(self, columns: dict[str, T], kind: str) -> dict[str, T]:
         return dict(zip(self.renamed(list(columns), kind), columns.values(), strict=True))
@@ -103,15 +104,6 @@ class Reading:
                 f"{option('columns')} names columns by position, and this is no table. Rename its "
                 f"attributes instead, as in {option('columns', 'weight=length')}."
             )
-
-
-def keeping_unit(old: str, new: str, kind: str) -> str:
-    """A column's new name, with the unit of its old one unless it states its own."""
-    known = LINK if kind == "link" else NODE
-    found = old != new and interpret(new, known)
-    if found and not found.unit and (unit := unit_in(old, units := known[found.name].units)):
-        return new if units[unit] == "1" else f"{new} ({unit})"
-    return new
 
 
 def _bad(name: str, given: Any, cure: str) -> InputError:

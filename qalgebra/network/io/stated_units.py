@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice, pairwise
 from typing import Any
 
 from qalgebra.errors import InputError, warn
@@ -21,7 +22,8 @@ from qalgebra.wording import brief
 Cells = dict[str, list[Any]]
 
 _LENGTH = re.compile(
-    r"\w*(length|länge|laenge|lengte|längd|længde|lengde)[ns]?|dist|distan[cz](e|es|a|ia|ias)?"
+    r"(?!wave|wellen|golf)\w*(length|länge|laenge|lengte|längd|længde|lengde)[ns]?"
+    r"|dist|distan[cz](e|es|a|ia|ias)?"
     r"|distância|entfernung(en)?|abstand|afstand(en)?|avst[åa]nd|longueurs?|longitud|lunghezza"
     r"|comprimento|extensão|długość|odległość|délka|pituus|hossz|длина|расстояние|长度|距离|距離"
 )
@@ -30,6 +32,7 @@ _LINKS = re.compile(
     r"|unit)s?|total|optical|physical|measured|actual|installed|otdr|approx|strecke|trasse|kabel"
     r"|faser|ruta|tramo|tratta|tronçon|câble|cavo"
 )
+_OTHER_LENGTHS = {"attenuation", "absorption", "coherence", "wavelength", "coordinates"}
 _FILLERS = re.compile(r"[:=(\[]|in|en|em|of|the|de|du|del|la|are|is|all|alle|given|measured|stated")
 _UNIT = re.compile(r"units?(ofmeasure(ment)?|of)?|uom|einheit|unit[éeà]|unidade?|eenheid")
 
@@ -50,6 +53,14 @@ def unit_in(header: str, units: Units) -> str | None:
     return None
 
 
+def keeping_unit(old: str, new: str, known: Vocabulary) -> str:
+    """A column's new name, with the unit of its old one unless it states its own."""
+    found = old != new and interpret(new, known)
+    if found and not found.unit and (unit := unit_in(old, units := known[found.name].units)):
+        return new if units[unit] == "1" else f"{new} ({unit})"
+    return new
+
+
 def length_header(headers: Iterable[str]) -> str | None:
     """The one header that can only mean a link's length: "Duct length (m)", "Länge", "Miles"."""
     found = []
@@ -57,7 +68,7 @@ def length_header(headers: Iterable[str]) -> str | None:
         if (known := interpret(header, LINK)) and known.name == "length":
             return header
         words = [word for word in words_of(header) if not _FILLERS.fullmatch(word)]
-        named = [w for w in words if _LENGTH.fullmatch(w) and not w.startswith(("wave", "wellen"))]
+        named = list(filter(_LENGTH.fullmatch, words))
         unit = unit_in(header, KILOMETRES)
         if (named or unit) and all(w in named or w == unit or _LINKS.fullmatch(w) for w in words):
             found.append(header)
@@ -67,23 +78,36 @@ def length_header(headers: Iterable[str]) -> str | None:
 def with_length(links: Cells) -> tuple[Cells, list[str]]:
     """The links' attributes with a copy of that which is their length; and a note of it."""
     # Cells such as "12 km" show that a column headed "Span" is one.
-    headers = {
-        f"{name} {unit}" if (unit := _unit_after(cells)) else name: name
-        for name, cells in links.items()
-    }
+    headers = {f"{name} km" if _shows_lengths(links, name) else name: name for name in links}
     header = length_header(links) or headers.get(length_header(headers) or "")
     if not header or interpret(header, LINK):
         return links, []
     unit = unit_in(header, KILOMETRES)
     name = f"length ({unit})" if unit else "length"
-    return links | {name: links[header]}, [f"The lengths are those under {header!r}."]
+    # The copy goes before any column of units that follows.
+    place = list(links).index(header) + 1
+    items = list(links.items())
+    note = f"The lengths are those under {header!r}."
+    return dict([*items[:place], (name, links[header]), *items[place:]]), [note]
 
 
-def _unit_after(cells: list[Any]) -> str | None:
-    first = next(filter(None, cells), None)
+def _shows_lengths(links: Cells, name: str) -> bool:
+    first = next(filter(None, links[name]), None)
     text = getattr(first, "shown", first)
     found = isinstance(text, str) and re.fullmatch(r"[\d.,]+ ?(\w+)", text)
-    return found[1] if found and found[1].casefold() in KILOMETRES else None
+    return bool((found and found[1].casefold() in KILOMETRES) or _beside(links, name, KILOMETRES))
+
+
+def _beside(cells: Cells, header: str, units: Units) -> str | None:
+    """The next column, if it holds nothing but these units. A capital M may be for multimode."""
+    following = dict(pairwise(cells)).get(header)
+    given = (
+        (cell for cell in cells[following] if cell is not None and cell != "") if following else ()
+    )
+    words = [
+        isinstance(cell, str) and cell in units and cell not in "-1" for cell in islice(given, 99)
+    ]
+    return following if words and all(words) else None
 
 
 def with_stated_units(
@@ -94,18 +118,20 @@ def with_stated_units(
     What stated the unit is removed or corrected, so that a copy is not converted again.
     """
     cells, notes = dict(cells), []
+    # A description of the graph may be older than its values, so it is only warned of.
+    described = [f"{key}: {text}" for key, text in graph.items() if isinstance(text, str | dict)]
     for header, values in list(cells.items()):
         found = interpret(header, known)
         if not found or found.name in COORDINATES:
             continue
         units, names = known[found.name].units, (fold(header), fold(found.name))
-        if where := _unit_key(cells, names, units):
+        if where := _unit_key(cells, names, units) or _beside(cells, header, units):
             stated = [str(unit or "").strip() for unit in cells[where]]
         elif found.unit:
             continue
         elif where := _unit_key({key: [unit] for key, unit in graph.items()}, names, units):
             stated = [graph[where].strip()] * len(values)
-        elif remarked := _remarked(remarks, header, found.name, units):
+        elif remarked := _remarked(remarks or described, header, found.name, units, bool(remarks)):
             where, stated = remarked[0], [remarked[1]] * len(values)
         else:
             continue
@@ -147,24 +173,27 @@ def _mentions(remarks: Sequence[str], units: Units) -> Iterator[tuple[str, str, 
                 before = words[place - 1] if place else ""
                 if word in units and word not in ("1", "min") and not before.isdigit():
                     subject = [other for other in words[:place] if not _FILLERS.fullmatch(other)]
-                    if _FILLERS.fullmatch(before) or place == len(words) - 1:
+                    named = any(p.fullmatch(before) for p in (_LENGTH, _LINKS, _UNIT))
+                    if _FILLERS.fullmatch(before) or (named and place == len(words) - 1):
                         yield remark, word, subject, place == len(words) - 1
 
 
 def _remarked(
-    remarks: Sequence[str], header: str, name: str, units: Units
+    remarks: Sequence[str], header: str, name: str, units: Units, trusted: bool
 ) -> tuple[str, str] | None:
     """A title or a note that gives this attribute's unit, and the unit."""
     own = re.compile(rf"({re.escape(fold(header))}|{re.escape(name.split('_')[-1])}|unit)s?")
     sure, unsure = {}, {}
     for remark, unit, subject, ends in _mentions(remarks, units):
+        if _OTHER_LENGTHS.intersection(subject[-2:]) and name == "length":
+            continue
         last = subject[-1] if subject else "unit"
         named = own.fullmatch(last) or (name == "length" and any(map(_LENGTH.fullmatch, subject)))
         if (named and subject) or (ends and name == "length" and _LINKS.fullmatch(last)):
             sure[units[unit]] = remark, unit
         elif name == "length" and units[unit] != "1" and ends:
             unsure[units[unit]] = remark, unit
-    if len(sure) == 1:
+    if len(sure) == 1 and trusted:
         return next(iter(sure.values()))
     for remark, unit in [said for size, said in (sure or unsure).items() if size != "1"][:1]:
         warn(

@@ -21,7 +21,24 @@ from qalgebra.wording import brief, counted
 # A spreadsheet would run such text as a formula, or we would skip it as a comment.
 _SPECIAL = re.compile(r"'*([=+@\t\r#-]|(%+|//)(\s|$))")
 _DITTOS = frozenset(
-    ('"', "''", "〃", "”", "“", "„", "″", '-"-', ",,", "ditto", "dito", "idem", "do.")
+    (
+        '"',
+        "''",
+        "〃",
+        "”",
+        "“",
+        "„",
+        "″",
+        '-"-',
+        ",,",
+        "ditto",
+        "dito",
+        "idem",
+        "do.",
+        "^",
+        "same as above",
+        "as above",
+    )
 )
 _WHOLE = re.compile(r"-?\d{1,15}\.0+|\d\.\d{6,}e\+[01]\d")
 

@@ -144,7 +144,8 @@ def _may_hold_headers(first: list[str], body: Sequence[Row], ends: Sequence[int]
 
 
 def unknown_header(line: int, cells: list[str], rows: Sequence[Row]) -> InputError:
-    one, other = map(typed, likely_ends(cells, [row.cells for row in rows[:1000]])[0])
+    ends, _ = likely_ends(cells, [row.cells for row in rows[:1000]])
+    one, other = map(typed, ends or ("NAME", "OTHER"))
     return InputError(
         f"No header row names 'source' and 'target' (or 'from' and 'to'), and line {line} looks "
         f"like one: {brief(cells)}. Rename two columns, or say which are the ends, as in "

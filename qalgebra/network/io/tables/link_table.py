@@ -12,15 +12,17 @@ from qalgebra.network.draft import Draft
 from qalgebra.network.io.base import TableFormat
 from qalgebra.network.io.ends import end_headers
 from qalgebra.network.io.from_document import from_document
-from qalgebra.network.io.reading import Reading, keeping_unit
-from qalgebra.network.io.stated_units import length_header, unit_in, with_length
+from qalgebra.network.io.reading import Reading
+from qalgebra.network.io.stated_units import keeping_unit, length_header, unit_in, with_length
 from qalgebra.network.io.tables import edge_list
 from qalgebra.network.io.tables.cells import Table, write_table
 from qalgebra.network.io.tables.flattened import plain_headers, unflattened
 from qalgebra.network.io.tables.grid import Grid, Merged, NamesIn, grid_of, is_number
-from qalgebra.network.io.tables.layout import headers_and_body, split_tables, table_in
+from qalgebra.network.io.tables.headers import headers_and_body
+from qalgebra.network.io.tables.layout import split_tables
 from qalgebra.network.io.tables.matrix import matrix_document, matrix_in
 from qalgebra.network.io.tables.node_table import node_header, with_node_table
+from qalgebra.network.io.tables.totals import table_in
 from qalgebra.option_spelling import option
 from qalgebra.wording import brief, counted, listed
 
@@ -97,7 +99,7 @@ def _as_named(headers: list[str], positions: Sequence[str]) -> tuple[list[str], 
         for place, header in enumerate(headers)
     ]
     skipped = [place for place, name in enumerate(positions) if not name]
-    named = [keeping_unit(old, new, "link") for old, new in zip(headers, positions, strict=False)]
+    named = [keeping_unit(old, new, LINK) for old, new in zip(headers, positions, strict=False)]
     return [*named, *rest[len(positions) :]], skipped
 
 

@@ -12,7 +12,7 @@ from qalgebra.network.io.reading import Reading
 from qalgebra.network.io.stated_units import length_header, states_length
 from qalgebra.network.io.tables.cells import Table, as_names, unguarded
 from qalgebra.network.io.tables.grid import Grid, Row, is_number, number_of
-from qalgebra.network.io.tables.layout import TOTAL, adds_up
+from qalgebra.network.io.tables.totals import TOTAL, adds_up
 from qalgebra.option_spelling import option
 from qalgebra.wording import brief
 

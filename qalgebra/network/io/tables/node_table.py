@@ -19,7 +19,8 @@ from qalgebra.network.io.stated_units import with_stated_units
 from qalgebra.network.io.tables.cells import unguarded
 from qalgebra.network.io.tables.flattened import plain_headers, unflattened
 from qalgebra.network.io.tables.grid import Grid, NamesIn, Row
-from qalgebra.network.io.tables.layout import headers_and_body, table_in
+from qalgebra.network.io.tables.headers import headers_and_body
+from qalgebra.network.io.tables.totals import table_in
 from qalgebra.network.names import check_twins, near_names
 from qalgebra.wording import brief, counted
 

@@ -73,7 +73,11 @@ def _formatted(value: float, format: str) -> str:
         filled = [digits.pop() if mark == "0" else mark for mark in reversed(pattern)]
         shown = "".join([*digits, *reversed(filled)])
     shown = f"{before}{shown}{after[thousands:]}".strip()
-    return number if shown == number else Formatted.of(number, shown, after[thousands:])
+    return (
+        number
+        if shown == number
+        else Formatted.of(number, shown, after[thousands:].strip() or before)
+    )
 
 
 def _text(value: Any, format: str) -> str:

@@ -10,8 +10,9 @@ from qalgebra.network.io.foreign import refuse_foreign
 from qalgebra.network.io.tables import frames, workbook
 from qalgebra.network.io.tables.cells import Table
 from qalgebra.network.io.tables.grid import Grid, NamesIn, grid_of
-from qalgebra.network.io.tables.layout import headers_and_body, table_in
+from qalgebra.network.io.tables.headers import headers_and_body
 from qalgebra.network.io.tables.sheets import is_workbook
+from qalgebra.network.io.tables.totals import table_in
 from qalgebra.wording import brief
 
 

@@ -112,6 +112,13 @@ def _sheets_of_nodes(sheets: Sheets, reading: Reading) -> list[str]:
     return called or [name for name in tables if any(interpret(c, NODE) for c in tables[name])]
 
 
+def _prose(sheets: Sheets) -> list[str]:
+    """The lines of the sheets that hold no table, but notes on the workbook."""
+    few = (sheet.rows for sheet in sheets.values() if len(sheet.rows) < TITLE_LINES)
+    notes = (rows for rows in few if all(sum(map(bool, cells)) < 3 for _, cells in rows))
+    return [" ".join(cells) for rows in notes for _, cells in rows]
+
+
 def grid_in(content: bytes, names_in: NamesIn, kind: str) -> Grid:
     """The table of nodes, or of another kind of thing, in a workbook."""
     sheets = sheets_of(content)
@@ -137,7 +144,8 @@ class Workbook(TableFormat):
         sheets = sheets_of(content)
         chosen = _sheet_of_links(sheets, reading)
         with files.naming(f"sheet {brief(chosen)}"):
-            draft = from_grid(_grid(chosen, sheets.pop(chosen), link_header(reading)), reading)
+            grid = _grid(chosen, sheets.pop(chosen), link_header(reading))
+            draft = from_grid(grid._replace(remarks=[*grid.remarks, *_prose(sheets)]), reading)
         draft = draft.noting(f"The links are those of the sheet {chosen!r}.")
         names = _sheets_of_nodes(sheets, reading)
         if len(names) > 1:
