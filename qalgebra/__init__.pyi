@@ -13,6 +13,8 @@ from .algebra.segments import SegmentAlgebra as SegmentAlgebra
 from .algebra.state_metrics import StateMetric as StateMetric
 from .algebra.values import Step as Step
 from .algebra.values import Values as Values
+from .allocation.api import share as share
+from .allocation.schedule import Schedule as Schedule
 from .check.api import assert_lawful as assert_lawful
 from .check.api import validate as validate
 from .check.report import Report as Report

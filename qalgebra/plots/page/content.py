@@ -34,6 +34,10 @@ class Choice(NamedTuple):
     """By caption, which a lone plan does not need."""
     record: Mapping[str, Any]
     """The keys of its JSON file, beside those of its series' `document`."""
+    loads: Mapping[int, float] = {}
+    """Links to draw the wider the more they are in use, from 0 to 1."""
+    title: str = ""
+    """In place of its number."""
 
 
 class Series(NamedTuple):
@@ -125,7 +129,12 @@ def _choice(choice: Choice, scales: Mapping[str, Scale], layout: Layout) -> dict
             passed = ", ".join(map(printable, passed_nodes(plan)))
             lines = [*memory_lines(plan.memories), *[f"passed through: {passed}"] * bool(passed)]
             memories += (prefix + line for line in lines)
+    for link, load in choice.loads.items():
+        ends = [layout.network.nodes[node] for node in layout.network.ends[link]]
+        drawn = _branch(Branch(ends, [link]), Plan(None, ()), f"{load:.0%} in use: ", layout)
+        branches.append({**drawn, "colour": 5 * (load > 0.995), "width": 1 + 7 * load})
     return {
+        "title": choice.title,
         "point": [scale.place(choice.values[name]) for name, scale in scales.items()],
         "values": [(header(name), text) for name, text in choice.figures.items()],
         "roles": layout.roles(*choice.plans.values()),

@@ -39,7 +39,7 @@ async function main() {
 
   const choices = content.fronts.flatMap((front, series) => front.plans.map((plan, index) => ({
     front, series, plan,
-    title: `${content.noun} ${index + 1}${overlaid ? ` of ${front.scheme}` : ""}`,
+    title: plan.title || `${content.noun} ${index + 1}${overlaid ? ` of ${front.scheme}` : ""}`,
     address: `#${new URLSearchParams({
       [content.noun.toLowerCase()]: index + 1, ...(overlaid && { scheme: front.scheme }) })}`,
   })));

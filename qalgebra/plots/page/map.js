@@ -87,8 +87,8 @@ async function mapChart(chart, canvas, scaleBar) {
     const traces = new Map();
     plan.branches.forEach((branch, number) => branch.links.forEach((link, place) => {
       const above = plan.branches.slice(number + 1).filter((b) => b.links.includes(link)).length;
-      const line = { color: colour(branch.colour), width: 3.5 + 4.5 * above, simplify: false };
-      const key = `${line.color} ${above}`;
+      const line = { color: colour(branch.colour), width: branch.width ?? 3.5 + 4.5 * above, simplify: false };
+      const key = `${line.color} ${line.width}`;
       if (!traces.has(key)) traces.set(key, { line, points: [] });
       traces.get(key).points.push(...branch.lines[place], [null, null]);
     }));

@@ -1,0 +1,1 @@
+"""Many demands on one network: sharing it among them, and placing repeaters for them."""
