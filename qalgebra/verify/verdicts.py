@@ -155,5 +155,6 @@ def _row(verdict: Verdict) -> list[str]:
     if why := verdict.unchecked or verdict.fault:
         word = f"{'NOT CHECKED' if verdict.unchecked else word}: {printable(why)}"
     elif wrong and len(checks) > 1:
-        word += f" on {printable(listed([f'the {name}' for name in wrong]))}"
+        named = [f"the {printable(name)}" for name in wrong]
+        word += f" on {listed([*named[:2], f'{len(named) - 2} more'] if named[2:] else named)}"
     return [str(verdict.plan), *map("\n".join, zip(*lines, strict=True)), word]

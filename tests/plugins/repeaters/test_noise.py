@@ -36,10 +36,10 @@ PAIR = join(1, 0, 1, 3)
 SHAPES = [
     ([0, 2], PAIR),
     ([2, 0], checked("x", PAIR, PAIR, 9)),
-    ([0, 2], join(1, checked("y", checked("z", 0, 0, 3), 0, 3), 1, 6)),
-    ([0, 2], join(1, purify(checked("x", 0, 0, 4), 0, 4), 1, 6)),
-    ([1, 2, 0], join(1, checked("z", 0, 0, 4), 1, 5)),
-    ([3, 0, 2], join(1, PAIR, checked("y", 2, 2, 4), 6)),
+    ([0, 2], join(1, checked("y", checked("z", 0, 0, 3), 0, 3), 1, 12)),
+    ([0, 2], join(1, purify(checked("x", 0, 0, 4), 0, 4), 1, 12)),
+    ([1, 2, 0], join(1, checked("z", 0, 0, 4), 1, 7)),
+    ([3, 0, 2], join(1, PAIR, checked("y", 2, 2, 4), 7)),
     ([2, 1, 3, 0], join(1, 2, PAIR, 4)),
 ]
 
