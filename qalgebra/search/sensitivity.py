@@ -1,6 +1,7 @@
 """How coarsely each key may be treated for the same loss in the objectives.
 
-This only steers the work: any tolerances at all give true bounds and the same front.
+This only steers the work: any tolerances at all give true bounds and the same front. It goes by
+the tracked measures, not by a state metric of them, which may be flat at zero for most plans.
 """
 
 from collections.abc import Callable, Sequence
@@ -73,13 +74,23 @@ def measures_of(program: JunctionProgram, terminal: int, partials: Rows, branche
     return values[:, : program.measures]
 
 
+def sampled(program: JunctionProgram, junctions: Rows, labels: Sequence[Rows]) -> Rows:
+    """The measures of some stars, given each one's junction and its label for each terminal."""
+    *others, last = (run_all(program.address["contract"], program.branch_width, r) for r in labels)
+    for terminal, branches in enumerate(others):
+        junctions = run_repeating(
+            program, ("extend", terminal), program.partials.width, junctions, branches
+        )
+    return measures_of(program, len(others), junctions, last)
+
+
 def _spread(program: JunctionProgram, samples: Rows) -> Floats:
-    sizes = np.log(np.abs(samples[:, : program.objectives]))
+    sizes = np.log(np.abs(samples[:, : program.sought]))
     known = np.isfinite(sizes)
     most = sizes.max(0, where=known, initial=-np.inf)
     least = sizes.min(0, where=known, initial=np.inf)
     spread = np.full(program.measures, LIMIT_SPREAD)
-    spread[: program.objectives] = np.maximum(most - least, LEAST_SPREAD)
+    spread[: program.sought] = np.maximum(most - least, LEAST_SPREAD)
     return spread
 
 
@@ -88,7 +99,7 @@ def sensitivity(
 ) -> Sensitivity:
     """Measured around one star: a junction with no branch, and a label for each terminal.
 
-    A loss of 1 is the whole spread of the points `samples`.
+    A loss of 1 is the whole spread of the measures `samples`.
     """
 
     def contracted(rows: Rows) -> Rows:

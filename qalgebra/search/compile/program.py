@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
 
+import attrs
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -130,7 +131,11 @@ class JunctionProgram(BranchProgram):
     """Of a partial star, or of a subtree."""
 
     def __init__(self, problem: Problem) -> None:
-        self.terminals, self.measures = problem.terminals, len(problem.measures)
+        self.terminals, self.measures = problem.terminals, len(problem.tracked)
+        sought = attrs.evolve(problem, limits=()).tracked
+        self.sought = len(sought)
+        """How many of the tracked measures, from the first on, the objectives read."""
+        self.tracks_objectives = sought == list(problem.objectives)
         super().__init__(problem)
 
     def _widths(self) -> list[int]:

@@ -102,9 +102,9 @@ class StarFormulas:
         return Routine(self._inputs[:1], *self._point(self.layout.unpack(self._partial)), True)
 
     def measures(self) -> Routine:
-        """(star) -> the objectives, and then the other measures that have a limit."""
+        """(star) -> the tracked measures."""
         values = self._values(self.layout.unpack(self._partial))
-        return Routine(self._inputs[:1], padded([values[m.name] for m in self.problem.measures]))
+        return Routine(self._inputs[:1], padded([values[m.name] for m in self.problem.tracked]))
 
     def _values(self, signatures: dict[str, Signature]) -> dict[str, Expr]:
         for tree in self._late:

@@ -88,7 +88,7 @@ class SubtreeFormulas:
         return Routine((self._own_names,), padded(keys), self._limits.are_met(self._value), True)
 
     def measures(self) -> Routine:
-        return Routine((self._own_names,), padded(list(map(self._value, self.problem.measures))))
+        return Routine((self._own_names,), padded(list(map(self._value, self.problem.tracked))))
 
     def extend(self, terminal: int) -> Routine:
         """(junction, branch) -> the junction with that terminal's leaf at the branch's far end."""

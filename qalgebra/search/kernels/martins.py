@@ -1,9 +1,4 @@
-"""The label-setting search for Pareto-optimal paths (Martins 1984), exact or as a lower bound.
-
-Labels leave the heap in the order of their first key, so a node's front needs only the other
-keys. The first key's place there holds the label's turn, so that a label which was compared with
-the front when it was made is compared only with what came since.
-"""
+"""The label-setting search for Pareto-optimal paths (Martins 1984), exact or as a lower bound."""
 
 from typing import NamedTuple
 
@@ -13,8 +8,24 @@ from qalgebra.search.arrays import Floats, Indices, Integers, Row, Rows
 from qalgebra.search.kernels.heap import Heap, pop, push
 from qalgebra.search.kernels.intrinsics import prefetch, row, run, set_first
 from qalgebra.search.kernels.jit import inline, kernel
-from qalgebra.search.kernels.pareto_set import copy_survivors, last_dominator
-from qalgebra.search.kernels.pruning import CompletionBounds, Corridor, has_completion, is_inside
+from qalgebra.search.kernels.node_fronts import (
+    FIRST_OPEN,
+    OWNER,
+    SIZE,
+    START,
+    Fronts,
+    add,
+    has_room,
+    is_dominated,
+)
+from qalgebra.search.kernels.pruning import (
+    Admitting,
+    CompletionBounds,
+    Corridor,
+    find_admitting,
+    has_completion,
+    stays_inside,
+)
 from qalgebra.search.kernels.records import (
     DONE,
     FITS_IN_CACHE,
@@ -26,26 +37,22 @@ from qalgebra.search.kernels.records import (
     Graph,
     PathRules,
 )
-from qalgebra.search.kernels.simd import copy_row, dominates, meet, worsen
+from qalgebra.search.kernels.simd import dominates, meet, worsen
 
 PART = "the search for all paths"
 
 # Columns of `Labels.facts`. BORN is the turn in which the label was made.
 NODE, PARENT, LINK_OPTION, BORN, NEXT_OPEN, SEED = range(6)
 FACTS = 6
-# Columns of `Fronts.nodes`. OWNER counts the seeds begun when the node was last reached.
-START, SIZE, ROOM, OWNER, FIRST_OPEN = range(5)
-NODE_FACTS = 5
 # Entries of `LabelState.counts`.
-MADE, WAITING, KEPT, POOLED, TURN, SEEDS, MERGED = range(7)
-COUNTS = 7
+MADE, WAITING, KEPT, TURN, SEEDS, MERGED = range(6)
+COUNTS = 6
 # Rows of `LabelState.scratch`.
-BRANCH, POINT, QUERY, IMPROVED, NEWCOMER = range(5)
-SCRATCH = 5
+BRANCH, POINT, QUERY, IMPROVED, NEWCOMER, PLACE, ZEROS = range(7)
+SCRATCH = 7
 
 SETTLED = -2
 """As BORN: the label has left the heap, or has been merged into another."""
-FIRST_ROOM = 4
 
 
 class Resolution(NamedTuple):
@@ -72,60 +79,19 @@ class Labels(NamedTuple):
     """The labels that were extended, in that order."""
 
 
-class Fronts(NamedTuple):
-    """A node's rows lie together in `pool`, oldest first, and none dominates an older one."""
-
-    nodes: Indices
-    pool: Rows
-
-
 class LabelState(NamedTuple):
     labels: Labels
     fronts: Fronts
     heap: Heap
     counts: Integers
     scratch: Rows
+    admitting: Admitting
 
 
 @inline
 def _as_query(query: Row, label: Row, margins: Floats) -> None:
     worsen(query, label, margins)
     set_first(query, np.inf)
-
-
-@inline
-def _is_dominated(fronts: Fronts, node: int, query: Row, keys: int, since: int) -> bool:
-    """By a label that joined the node's front after turn `since`."""
-    start = fronts.nodes[node, START]
-    end = start + fronts.nodes[node, SIZE]
-    if since == 0:
-        return last_dominator(fronts.pool, start, end, query, keys) != NONE
-    for index in range(end - 1, start - 1, -1):
-        if dominates(row(fronts.pool, index), query, keys):
-            return True
-        if fronts.pool[index, 0] <= since:
-            break
-    return False
-
-
-@inline
-def _join_front(
-    fronts: Fronts, node: int, label: Row, keys: int, counts: Integers, scratch: Row
-) -> None:
-    width = fronts.pool.shape[1]
-    start, size = fronts.nodes[node, START], fronts.nodes[node, SIZE]
-    target = start
-    if size == fronts.nodes[node, ROOM]:
-        fronts.nodes[node, ROOM] = max(2 * size, FIRST_ROOM)
-        target = fronts.nodes[node, START] = counts[POOLED]
-        counts[POOLED] += fronts.nodes[node, ROOM]
-    copy_row(scratch, label, width)
-    set_first(scratch, -np.inf)
-    end = copy_survivors(fronts.pool, start, start + size, target, scratch, keys)
-    counts[TURN] += 1
-    copy_row(row(fronts.pool, end), label, width)
-    fronts.pool[end, 0] = counts[TURN]
-    fronts.nodes[node, SIZE] = end + 1 - target
 
 
 @inline
@@ -145,7 +111,7 @@ def _merge_neighbours(
             facts[other, BORN] = SETTLED
             _as_query(query, candidate, resolution.margins)
             is_new = not dominates(label, query, rules.keys)
-            if is_new and not _is_dominated(fronts, node, query, rules.keys, born):
+            if is_new and not is_dominated(fronts, node, query, rules.keys, born):
                 meet(label, candidate, rules.owners)
                 state.counts[MERGED] += 1
         following = facts[other, NEXT_OPEN]
@@ -203,21 +169,24 @@ def _extend(task: LabelTask, completion: CompletionBounds, state: LabelState, it
     label, here = row(labels.rows, item), row(graph.node_rows, node)
     origin, query = row(graph.node_rows, rules.origin), row(state.scratch, QUERY)
     suffixes, has_corridor = completion.suffixes.offsets, corridor.locate != NO_ROUTINE
+    admitting = 0
+    if has_corridor:
+        place = row(state.scratch, ZEROS if parent == NONE else PLACE)
+        run(corridor.locate, label, row(state.scratch, PLACE))
+        admitting = find_admitting(corridor, place, node, state.admitting)
     for arc in range(graph.offsets[node], graph.offsets[node + 1]):
         there, option = graph.neighbours[arc], graph.link_options[arc]
         if (there == came_from) | (there == seed) | (there == rules.origin):
             continue
         if completion.join != NO_ROUTINE and suffixes[there] == suffixes[there + 1]:
             continue
-        if has_corridor and corridor.offsets[there] == corridor.offsets[there + 1]:
+        if has_corridor and not stays_inside(corridor, state.admitting, admitting, arc, there):
             continue
         child, link = row(labels.rows, state.counts[MADE]), row(graph.link_rows, option)
         if run(step, label, link, here, row(graph.node_rows, there), origin, child):
-            if has_corridor and not is_inside(corridor, child, there, query):
-                continue
             _enter(state.fronts, there, state.counts[SEEDS])
             _as_query(query, child, task.resolution.margins)
-            if not _is_dominated(state.fronts, there, query, rules.keys, 0):
+            if not is_dominated(state.fronts, there, query, rules.keys, 0):
                 _add_label(state, rules.keys, there, item, option)
 
 
@@ -245,7 +214,7 @@ def set_labels(task: LabelTask, completion: CompletionBounds, state: LabelState,
         node, label = labels.facts[item, NODE], row(labels.rows, item)
         if counts[MADE] + graph.offsets[node + 1] - graph.offsets[node] > len(labels.rows):
             return OUT_OF_LABELS
-        if counts[POOLED] + 2 * fronts.nodes[node, SIZE] + FIRST_ROOM > len(fronts.pool):
+        if not has_room(fronts, node):
             return OUT_OF_FRONTS
         counts[WAITING] -= 1
         if len(fronts.nodes) > FITS_IN_CACHE:
@@ -255,7 +224,7 @@ def set_labels(task: LabelTask, completion: CompletionBounds, state: LabelState,
         prefetch(row(labels.facts, heap.items[0]))
         born, labels.facts[item, BORN] = labels.facts[item, BORN], SETTLED
         _as_query(query, label, task.resolution.margins)
-        if born == SETTLED or _is_dominated(fronts, node, query, rules.keys, born):
+        if born == SETTLED or is_dominated(fronts, node, query, rules.keys, born):
             continue
         if completion.join != NO_ROUTINE and node != seeds[centre]:
             is_promising = has_completion(completion, label, node, centre, state.scratch)
@@ -264,7 +233,8 @@ def set_labels(task: LabelTask, completion: CompletionBounds, state: LabelState,
         if is_promising and task.resolution.merges:
             _merge_neighbours(rules, task.resolution, state, item)
         # A pruned label joins the front too: whatever it dominates would be pruned as well.
-        _join_front(fronts, node, label, rules.keys, counts, row(state.scratch, NEWCOMER))
+        counts[TURN] += 1
+        add(fronts, node, label, rules.keys, counts[TURN], row(state.scratch, NEWCOMER))
         if is_promising:
             labels.kept[counts[KEPT]] = item
             counts[KEPT] += 1

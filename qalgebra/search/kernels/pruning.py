@@ -39,15 +39,26 @@ class CompletionBounds(NamedTuple):
 
 
 class Corridor(NamedTuple):
-    """For each node, weighted sums in one of which a promising label is within a threshold."""
+    """Weighted sums, in one of which all prefixes of a promising path are within a threshold."""
 
     locate: RoutineAddress
     """(label) -> coordinates; or NO_ROUTINE."""
-    offsets: Indices
+    costs: Rows
+    """What each arc adds to them. One from the origin gives its whole label."""
     weights: Rows
-    thresholds: Floats
-    distances: Floats
-    """The least sum that any path has there."""
+    places: Indices
+    """Each node's row in the next two. Row 0 admits nothing."""
+    thresholds: Rows
+    """For each weighted sum."""
+    distances: Rows
+    """The least that it is on any path to the node."""
+
+
+class Admitting(NamedTuple):
+    """The weighted sums in which one label is within the threshold, and its value in each."""
+
+    numbers: Indices
+    values: Floats
 
 
 @inline
@@ -121,11 +132,24 @@ def has_completion(
 
 
 @inline
-def is_inside(corridor: Corridor, label: Row, node: int, scratch: Row) -> bool:
-    run(corridor.locate, label, scratch)
-    for index in range(corridor.offsets[node], corridor.offsets[node + 1]):
-        total = dot(row(corridor.weights, index), scratch, corridor.weights.shape[1])
-        if total <= corridor.thresholds[index]:
+def find_admitting(corridor: Corridor, place: Row, node: int, found: Admitting) -> int:
+    """For the label with those coordinates. Returns how many there are."""
+    thresholds, count = row(corridor.thresholds, corridor.places[node]), 0
+    for number in range(len(corridor.weights)):
+        if load(thresholds, number) >= 0:
+            value = dot(row(corridor.weights, number), place, corridor.weights.shape[1])
+            found.numbers[count], found.values[count] = number, value
+            count += value <= load(thresholds, number)
+    return count
+
+
+@inline
+def stays_inside(corridor: Corridor, found: Admitting, count: int, arc: int, there: int) -> bool:
+    thresholds, cost = row(corridor.thresholds, corridor.places[there]), row(corridor.costs, arc)
+    for index in range(count):
+        number = found.numbers[index]
+        step = dot(row(corridor.weights, number), cost, corridor.weights.shape[1])
+        if found.values[index] + step <= load(thresholds, number):
             return True
     return False
 

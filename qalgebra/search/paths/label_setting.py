@@ -11,7 +11,8 @@ from qalgebra.search.compile.row_layout import ROUNDING_MARGIN, padded_width
 from qalgebra.search.kernels import ideal_point, martins, path_values
 from qalgebra.search.kernels.bundles import Bundles
 from qalgebra.search.kernels.heap import Heap
-from qalgebra.search.kernels.pruning import CompletionBounds, Corridor, PruningTest
+from qalgebra.search.kernels.node_fronts import NODE_FACTS, Fronts
+from qalgebra.search.kernels.pruning import Admitting, CompletionBounds, Corridor, PruningTest
 from qalgebra.search.kernels.records import (
     DONE,
     NO_ROUTINE,
@@ -26,12 +27,12 @@ from qalgebra.search.kernels.records import (
 from qalgebra.search.pareto.row_sets import NO_INDICES, bundled, order_by_group, padded_keys
 
 # One compiled kernel serves every search, so an absent bound is a record with NO_ROUTINE.
-_NO_ROWS, _NO_FLOATS = np.zeros((0, 4)), np.zeros(0)
+_NO_ROWS = np.zeros((0, 4))
 _NO_BUNDLES = Bundles(NO_INDICES, _NO_ROWS, NO_INDICES, NO_INDICES)
 NO_UPPER_BOUNDS = UpperBoundSet(_NO_ROWS, 0)
 _NO_TEST = PruningTest(NO_ROUTINE, _NO_BUNDLES, NO_UPPER_BOUNDS)
 NO_COMPLETION = CompletionBounds(NO_ROUTINE, _NO_BUNDLES, NO_INDICES, _NO_TEST, False)
-NO_CORRIDOR = Corridor(NO_ROUTINE, NO_INDICES, _NO_ROWS, _NO_FLOATS, _NO_FLOATS)
+NO_CORRIDOR = Corridor(NO_ROUTINE, _NO_ROWS, _NO_ROWS, NO_INDICES, _NO_ROWS, _NO_ROWS)
 NO_PATHS = PredecessorTree(NO_INDICES, NO_INDICES, NO_INDICES)
 
 FIRST_LABELS = 4096
@@ -113,7 +114,7 @@ class LabelSetting:
             # Untouched room costs nothing, and growing means copying.
             likely = min(LIKELY_LABELS * self.size, self.budget.memory / BYTES_ALLOWED, most_labels)
             room = max(room, int(likely))
-        state, stopped = self._first_state(room), None
+        state, stopped = self._first_state(room, len(corridor.weights)), None
         try:
             for turns in self.budget.slices():
                 status = martins.set_labels(task, completion, state, turns)
@@ -122,9 +123,9 @@ class LabelSetting:
                 if status == OUT_OF_LABELS:
                     state = self._with_more_labels(state, most_labels)
                 elif status == OUT_OF_FRONTS:
-                    pool, used = state.fronts.pool, state.counts[martins.POOLED]
-                    pool = self.budget.grown(pool, used, _next(len(pool)))
-                    state = state._replace(fronts=state.fronts._replace(pool=pool))
+                    nodes, *old, pooled = state.fronts
+                    new = (self.budget.grown(a, pooled[0], _next(len(a))) for a in old)
+                    state = state._replace(fronts=Fronts(nodes, next(new), next(new), pooled))
         except Exhausted as limit:
             if not keep_partial:
                 raise
@@ -132,7 +133,7 @@ class LabelSetting:
         self.budget.poll()
         return _label_sets(state.labels, state.counts, stopped)
 
-    def _first_state(self, room: int) -> martins.LabelState:
+    def _first_state(self, room: int, sums: int) -> martins.LabelState:
         budget = self.budget
         return martins.LabelState(
             martins.Labels(
@@ -140,13 +141,16 @@ class LabelSetting:
                 budget.empty((room, martins.FACTS), INDEX),
                 budget.empty(room, INDEX),
             ),
-            martins.Fronts(
-                budget.zeros((self.size, martins.NODE_FACTS), INDEX),
+            Fronts(
+                budget.zeros((self.size, NODE_FACTS), INDEX),
                 budget.empty((room, padded_width(self._keys))),
+                budget.empty(room, np.int64),
+                np.zeros(1, np.int64),
             ),
             Heap(budget.empty(room), budget.empty(room, INDEX)),
             np.zeros(martins.COUNTS, np.int64),
             self.program.scratch(martins.SCRATCH),
+            Admitting(np.empty(sums, INDEX), np.empty(sums)),
         )
 
     def _with_more_labels(self, state: martins.LabelState, most: float) -> martins.LabelState:

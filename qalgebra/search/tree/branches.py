@@ -138,12 +138,13 @@ class BranchClusters:
         numbers = np.unique(self._origin_of[self._clusters.groups]).tolist()
         return {origin.node for origin in map(self._origins.__getitem__, numbers) if origin.loss}
 
-    def typical_label(self, node: int) -> Floats:
-        """The ideal point of the paths from the node to one of its ends."""
+    def typical_labels(self, node: int) -> Rows:
+        """Of the paths from the node to one of its ends: their ideal, and the best in each key."""
         ends = [self._end_of[own.groups] for _, own in self._alive({node})]
-        end = ends[0][len(ends[0]) // 2] if ends else node
-        label: Floats = self.exact.search(node, frozenset()).find_ideals().rows[end]
-        return label
+        end = np.array([ends[0][len(ends[0]) // 2] if ends else node], INDEX)
+        search = self.exact.search(node, frozenset())
+        paths, items = search.label_setting.best_paths(ideals := search.find_ideals(), end)
+        return np.r_[ideals.rows[end], search.label_setting.evaluate(node, paths)[0][items]]
 
     def _inexact(self, nodes: set[int], doing: str) -> Iterator[tuple[_Origin, RowSets, Indices]]:
         """Each with its clusters and its pairs."""

@@ -8,7 +8,7 @@ from qalgebra.search.kernels.tree_bounds import RIGHT
 from qalgebra.search.kernels.tree_table import BY_USES
 from qalgebra.search.pareto.archive import Incumbents
 from qalgebra.search.result import IndexedPlan
-from qalgebra.search.sensitivity import Sensitivity, Tolerances, sensitivity
+from qalgebra.search.sensitivity import Sensitivity, Tolerances, sampled, sensitivity
 from qalgebra.search.tree.branches import BranchClusters
 from qalgebra.search.tree.clusters import Splitter, TooManyJoins
 from qalgebra.search.tree.subtrees import FeasibleTrees
@@ -82,10 +82,13 @@ class TreeRounds:
 
     def _sensitivity(self) -> Sensitivity:
         """Around a star of one typical branch from each terminal."""
-        labels = list(map(self._branches.typical_label, self._splitter.table.terminals))
+        program, junction = self._splitter.program, self.graph.subtrees[:1]
+        labels = list(map(self._branches.typical_labels, self._splitter.table.terminals))
         self._splitter.budget.check()  # Raises the faults so far, as measuring ignores its own.
         samples = self._incumbents.points if self._incumbents.plans else self.unexplored
-        return sensitivity(self._splitter.program, self.graph.subtrees[0], labels, samples)
+        if not program.tracks_objectives:
+            samples = sampled(program, junction, [rows[1:] for rows in labels])
+        return sensitivity(program, junction[0], [rows[0] for rows in labels], samples)
 
     def _refine_branches(self, unit: Tolerances) -> None:
         tuning, due = self._tuning, self._due()

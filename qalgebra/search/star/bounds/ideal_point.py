@@ -8,7 +8,7 @@ from qalgebra.search.arrays import INDEX, Flags, Indices, Rows
 from qalgebra.search.kernels import pruning
 from qalgebra.search.paths.label_setting import IdealLabels
 from qalgebra.search.routines import run_each
-from qalgebra.search.sensitivity import Sensitivity, sensitivity
+from qalgebra.search.sensitivity import Sensitivity, sampled, sensitivity
 from qalgebra.search.star.centres import Centres
 
 FIRST_TRIED = 4
@@ -34,13 +34,11 @@ class IdealPointBound:
         for search, ideal in zip(self._searches, ideals, strict=True):
             search.branches = search.contracted(ideal.rows[centres.nodes], places, centres.nodes)
 
-    def _points(self, partials: Rows, labels: Iterable[Rows], usable: Flags | None = None) -> Rows:
-        """Without `usable`, the limits are not heeded."""
+    def _points(self, partials: Rows, labels: Iterable[Rows], usable: Flags) -> Rows:
         program = self._program
 
         def run(routine: object, width: int, *rows: Rows) -> Rows:
-            flags = np.ones(len(partials), np.bool_) if usable is None else usable
-            return run_each(program.address[routine], width, flags, *rows)
+            return run_each(program.address[routine], width, usable, *rows)
 
         for terminal, rows in enumerate(labels):
             branches = run("contract", program.branch_width, rows)
@@ -75,5 +73,5 @@ class IdealPointBound:
             search.label_setting.evaluate(search.origin, paths)[0][items]
             for search, (paths, items) in zip(self._searches, self._paths, strict=True)
         ]
-        samples = self._points(self._junctions, labels)
+        samples = sampled(self._program, self._junctions, labels)
         return sensitivity(self._program, self._junctions[0], self._ideals, samples)

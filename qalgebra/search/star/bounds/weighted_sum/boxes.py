@@ -71,7 +71,12 @@ class BoxCover:
         with np.errstate(all="ignore"):
             if len(known.weights):
                 weights = better_weights(
-                    self.coordinates, known, boxes, step, self.centres.program.objectives
+                    self.coordinates,
+                    known,
+                    boxes,
+                    self.scales.units,
+                    step,
+                    self.centres.program.objectives,
                 )
             else:
                 weights = first_weights(self.scales, self.coordinates.pivot)

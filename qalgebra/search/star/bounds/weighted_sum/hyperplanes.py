@@ -9,7 +9,7 @@ from qalgebra.search.kernels import arc_costs, corridor
 from qalgebra.search.kernels.arc_costs import AdditiveRules
 from qalgebra.search.kernels.pruning import Corridor
 from qalgebra.search.kernels.records import NO_ROUTINE
-from qalgebra.search.pareto.row_sets import RowSets, order_by_group
+from qalgebra.search.pareto.row_sets import RowSets
 from qalgebra.search.paths.branch_search import BranchSearch, FeasibleBranches
 from qalgebra.search.paths.label_setting import NO_PATHS
 from qalgebra.search.paths.weighted_sums import Dijkstra
@@ -101,11 +101,14 @@ class Hyperplanes:
             made = corridor.propagate(self._search.graph, given, some, tree, results, scratch)
             found.append([budget.hold(array[:made].copy()) for array in results])
         nodes, which, most, least = map(np.concatenate, zip(*found, strict=True))
-        order, offsets = order_by_group(nodes, size)
-        tree.limits[offsets[:-1] == offsets[1:]] = -np.inf
-        tree.limits[origin] = np.inf
-        weights = budget.hold(self.weights.take(which[order], axis=0))
-        return Corridor(self._coordinates.locate, offsets, weights, most[order], least[order])
+        is_passed = np.bincount(np.append(nodes, origin), minlength=size) > 0
+        tree.limits[~is_passed] = -np.inf
+        places = np.cumsum(is_passed, dtype=INDEX) * is_passed
+        most_at, least_at = budget.zeros((2, places.max() + 1, len(in_use)))
+        cells = places[nodes], np.searchsorted(in_use, which)
+        most_at[:], most_at[places[origin]], most_at[cells], least_at[cells] = -1, 0, most, least
+        locate = self._coordinates.locate
+        return Corridor(locate, costs[0], self.weights[in_use], places, most_at, least_at)
 
 
 def narrowed(wide: Corridor, share: float) -> Corridor:

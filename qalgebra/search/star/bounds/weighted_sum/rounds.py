@@ -72,10 +72,6 @@ class _Rounds:
         """The terminals that are not exact yet, the nearest first."""
         self._loss, self._weight_step, self._most_labels = FIRST_LOSS, FIRST_WEIGHT_STEP, 0
         self._coarse_loss = FIRST_COARSE_LOSS
-        if centres.program.objectives > 2:
-            # Such a corridor stops narrowing sooner, and each label inside it costs more.
-            rounds, labels = -(-self._tuning.most_rounds // 2), self._tuning.corridor_labels / 4
-            self._tuning = self._tuning._replace(most_rounds=rounds, corridor_labels=labels)
 
     def run(self) -> None:
         for _ in range(self._tuning.most_rounds):
@@ -140,7 +136,7 @@ class _Rounds:
                 search.refine(self._centres.nodes, most_labels=most)
             except TooManyLabels:
                 self._search_coarsely(terminal, narrowed(search.corridor, COARSE_SHARE))
-                return bool(np.mean(np.diff(search.corridor.offsets) > 0) <= WIDEST_CORRIDOR)
+                return bool(np.mean(search.corridor.places > 0) <= WIDEST_CORRIDOR)
             del self._open[terminal]
             if self._open:
                 self._tighten()

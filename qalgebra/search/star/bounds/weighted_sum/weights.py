@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qalgebra.search.arrays import Rows
+from qalgebra.search.arrays import Floats, Rows
 from qalgebra.search.kernels.boxes import Boxes
 from qalgebra.search.star.bounds.weighted_sum.additive_form import Coordinates
 from qalgebra.search.star.bounds.weighted_sum.hyperplanes import Hyperplanes
@@ -11,6 +11,8 @@ from qalgebra.search.star.bounds.weighted_sum.scales import Scales
 STEEPEST = 1e12
 """A trade so steep that the level does not count. The ends of a front need such hyperplanes."""
 TRADES = (*np.geomspace(1 / 30, 30, 7), STEEPEST)
+FIRST_TRADE = 0.3
+"""To which a weight rises from 0, so that a hyperplane can trade several costs at once."""
 BOXES_ASKED, MOST_NEW = 256, 16
 NEAREST = 0.4
 """In steps, how close to an old hyperplane a new one may be."""
@@ -27,7 +29,12 @@ def first_weights(scales: Scales, pivot: int) -> Rows:
 
 
 def better_weights(
-    coordinates: Coordinates, known: Hyperplanes, boxes: Boxes, step: float, objectives: int
+    coordinates: Coordinates,
+    known: Hyperplanes,
+    boxes: Boxes,
+    units: Floats,
+    step: float,
+    objectives: int,
 ) -> Rows:
     """The weights that most boxes ask for, on a lattice whose logarithms are `step` apart.
 
@@ -40,7 +47,8 @@ def better_weights(
     highs = np.maximum(np.minimum(highs, known.extents[centres]), lows)
     supports, old = known.supports[centres, best], known.weights[best]
     slopes = coordinates.slopes((lows + highs) / 2, np.maximum(known.far * FINE_NUDGE, TINY))
-    new = np.where(supports > highs, np.maximum(old * np.exp(step), slopes), slopes)
+    higher = np.where(old > 0, old * np.exp(step), FIRST_TRADE * units[coordinates.pivot] / units)
+    new = np.where(supports > highs, np.maximum(higher, slopes), slopes)
     new = np.where(supports < lows, np.minimum(old * np.exp(-step), slopes), new)
     new[:, coordinates.pivot] = 1
     wanted, old_logarithms = (
