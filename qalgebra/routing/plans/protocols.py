@@ -69,7 +69,9 @@ def scheme_for(protocol: Protocol, catalogue: Catalogue) -> ProtocolScheme:
 
 
 def _not_among(protocol: Protocol, kinds: Sequence[str]) -> list[tuple[str, str]]:
-    taken = [*kinds, *["link"] * isinstance(protocol, Asap)]
+    taken = {*kinds, *["link"] * isinstance(protocol, Asap)}
+    if "link" not in taken:  # It takes spans only within an "asap".
+        taken.discard("span")
     return [(where, kind) for where, step in walk(protocol) if (kind := kind_of(step)) not in taken]
 
 

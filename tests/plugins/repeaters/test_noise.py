@@ -98,6 +98,8 @@ def test_a_span_is_one_link_with_the_values_that_its_links_give_it(order):
     assert plan.values["rate"] == pytest.approx((1 - (1 - 0.6 / 8 * 10**-0.3) ** 2) / 17)
     assert plan.correlations == pytest.approx({"XX": 0.83, "YY": 0.83, "ZZ": 0.94})
     assert plan.memories == {0: 1, 3: 1} and plan.details["repeaters"] == 0
+    with pytest.raises(qa.InputError, match="asap does not take"):
+        qa.score(graph, [0, 3], {"protocol": {"span": order}}, scheme="asap")
 
 
 def with_spans_and_checks(graph, protocol, draw):
