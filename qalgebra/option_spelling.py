@@ -1,12 +1,13 @@
 """How an option is declared, and how a message names it: as a flag, a keyword or a study's key."""
 
+import inspect
 import json
 import os
 import re
 import shlex
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple, get_type_hints
+from typing import Any, NamedTuple, is_typeddict
 
 Spelling = Callable[[str, Any], str]
 
@@ -15,7 +16,7 @@ _LISTED_IN_A_STUDY = ("scheme", "objective", "plugin")
 
 
 class Takes(NamedTuple):
-    """In `Annotated`, on a record's field: what its flag, and its key in a study, take."""
+    """In `Annotated`, on an option: what its flag, and its key in a study, take."""
 
     kind: Any
     """bool, int, float, str, Path, list[str], or dict for a number under each name."""
@@ -29,11 +30,13 @@ class Option(NamedTuple):
     default: Any
 
 
-def options_of(record: type) -> list[Option]:
-    defaults = {field.name: field.default for field in getattr(record, "__attrs_attrs__", ())}
+def options_of(source: Any) -> list[Option]:
+    """Those of a TypedDict, or of a record or function, which have defaults."""
+    known = {} if is_typeddict(source) else inspect.signature(source).parameters
     return [
-        Option(name, hint.__metadata__[0], defaults.get(name))
-        for name, hint in get_type_hints(record, include_extras=True).items()
+        Option(name, hint.__metadata__[0], known[name].default if known else None)
+        for name, hint in inspect.get_annotations(source).items()
+        if name != "return"
     ]
 
 

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 import typer
 
 from qalgebra.cli.flags import flags_for
-from qalgebra.cli.routing_options import ROUTING
 from qalgebra.errors import LawError
 from qalgebra.network.options import NetworkOptions
 from qalgebra.option_spelling import options_of
+from qalgebra.routing.options import Rules, effort
 
 NetworkName = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A file, or a name like topohub:topozoo/Surfnet.")
@@ -32,7 +32,7 @@ Loading = Annotated[NetworkOptions, flags_for(options_of(NetworkOptions))]
 
 def routing(only: Collection[str] | None = None, without: Collection[str] = ()) -> Any:
     """The flags that say what is asked of a plan, and what a search may spend."""
-    return flags_for(ROUTING, only, without)
+    return flags_for(options_of(Rules) + options_of(effort), only, without)
 
 
 def print_json(document: Any) -> None:

@@ -1,16 +1,21 @@
-"""The options that the public calls share, each declared and checked once."""
+"""The options that calls, commands and studies share, each declared and checked once.
+
+`--help` reads this module, so it imports nothing heavy.
+"""
 
 import math
 import numbers
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import attrs
 
 from qalgebra.errors import InputError, unknown_name
-from qalgebra.option_spelling import option
-from qalgebra.search.budget import Effort
+from qalgebra.option_spelling import Takes, option
+
+if TYPE_CHECKING:
+    from qalgebra.search.budget import Effort
 
 Names = str | Iterable[str] | None
 PathLike = str | os.PathLike[str]
@@ -66,23 +71,45 @@ def _kept(given: Any) -> Any:
 
 @attrs.frozen(kw_only=True)
 class Rules:
-    """What is asked of a plan. `route` describes each option."""
+    """What is asked of a plan."""
 
-    scheme: str | None = None
-    state: PathLike | None = None
-    links: str = "shared"
-    objective: Names = attrs.field(default=None, converter=_kept)
-    min_fidelity: float = DEFAULT_FLOOR
-    min_path_fidelity: float = DEFAULT_FLOOR
-    at_least: Bounds = None
-    at_most: Bounds = None
-    avoid: Iterable[Hashable] | None = attrs.field(default=None, converter=_kept)
-    avoid_links: Iterable[Any] | None = attrs.field(default=None, converter=_kept)
-    link_variants: str | None = None
-    purify: int = 0
-    bypass: bool = False
-    seed: int = 0
-    unchecked: bool = False
+    scheme: Annotated[
+        str | None, Takes(str, "NAME", "Default: path for two terminals, star for more.")
+    ] = None
+    state: Annotated[
+        PathLike | None,
+        Takes(str, "STATE", "The target state, such as ghz or w. See `qalgebra list`."),
+    ] = None
+    links: Annotated[
+        str, Takes(str, "shared|exclusive", "Whether branches may use the same link.")
+    ] = "shared"
+    objective: Annotated[
+        Names, Takes(list[str], "NAME", "Repeat for more. Default: rate and fidelity.")
+    ] = attrs.field(default=None, converter=_kept)
+    min_fidelity: Annotated[float, Takes(float, "X", "The least fidelity of a plan.")] = (
+        DEFAULT_FLOOR
+    )
+    min_path_fidelity: Annotated[float, Takes(float, "X", "The least fidelity of each branch.")] = (
+        DEFAULT_FLOOR
+    )
+    at_least: Annotated[Bounds, Takes(dict, "NAME=X", "A limit such as rate=10; repeat it.")] = None
+    at_most: Annotated[Bounds, Takes(dict, "NAME=X", "A limit such as hops=4; repeat it.")] = None
+    avoid: Annotated[
+        Iterable[Hashable] | None, Takes(list[str], "NODE", "Use no such node; repeat for more.")
+    ] = attrs.field(default=None, converter=_kept)
+    avoid_links: Annotated[
+        Iterable[Any] | None,
+        Takes(list[str], "A-B|N", "Use no link between A and B, or not link N; repeat for more."),
+    ] = attrs.field(default=None, converter=_kept)
+    link_variants: Annotated[
+        str | None, Takes(str, "NAME[:ARG]", "Let the search choose each link's use.")
+    ] = None
+    purify: Annotated[int, Takes(int, "N", "Let a protocol nest up to N purifications.")] = 0
+    bypass: Annotated[bool, Takes(bool, None, "Let a protocol's fibre pass through nodes.")] = False
+    seed: Annotated[int, Takes(int, "N", "The seed of sampled values.")] = 0
+    unchecked: Annotated[
+        bool, Takes(bool, None, "Run a refuted algebra anyway; the result is not exact.")
+    ] = False
 
     def __attrs_post_init__(self) -> None:
         if self.links not in LINK_RULES:
@@ -94,12 +121,20 @@ class Rules:
 
 
 def effort(
-    epsilon: float = 0.0,
-    time_limit: float | None = None,
-    memory: float | None = None,
-    workers: int = 1,
-) -> Effort:
+    epsilon: Annotated[
+        float, Takes(float, "X", "A smaller front, within a factor 1+X of the exact one.")
+    ] = 0.0,
+    time_limit: Annotated[
+        float | None, Takes(float, "SECONDS", "Stop then, with the best found so far.")
+    ] = None,
+    memory: Annotated[
+        float | None, Takes(float, "GB", "The search's budget. Default: half the machine's, to 8.")
+    ] = None,
+    workers: Annotated[int, Takes(int, "N", "Threads, across terminals.")] = 1,
+) -> "Effort":
     """What a search may spend."""
+    from qalgebra.search.budget import Effort
+
     if time_limit is not None:
         time_limit = number(
             "time_limit", time_limit, "a positive number of seconds", lambda x: x > 0

@@ -225,7 +225,8 @@ class _Preparer:
             with naming_key(spec.table):
                 _read_attributes(request)
             self.notes |= dict.fromkeys(request.notes)
-        if spec.settings.get("purify") and not any(r.shape.has_memory for r in requests):
+        needs_memory = spec.settings.get("purify") or spec.settings.get("bypass")
+        if needs_memory and not any(request.shape.has_memory for request in requests):
             request_of(self.study.schemes[0], among_others=False)
 
     def warn_of_idle_hardware(self) -> None:

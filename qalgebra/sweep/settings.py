@@ -1,15 +1,16 @@
 """The keys of a study file, and the kind of value that each takes."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
-import attrs
-
 from qalgebra.errors import InputError, LawError, QalgebraError, unknown_name
+from qalgebra.network.attributes.defaults import Settings
 from qalgebra.network.attributes.known import COORDINATES, LINK, NODE
-from qalgebra.network.options import NETWORK_KEYWORDS
-from qalgebra.routing.options import Rules
+from qalgebra.network.options import NetworkOptions
+from qalgebra.option_spelling import options_of
+from qalgebra.routing.options import Rules, effort
 from qalgebra.wording import brief
 
 FROM_HARDWARE = "hardware"
@@ -88,34 +89,32 @@ GENERATING = {
 
 # The options of `load` and of `route`. These check their own values; a kind here only spares the
 # user a message in Python's terms.
+_BY_TYPE = {bool: _SWITCH, int: _whole(0), float: _NUMBER, dict: _LIMITS, str: _TEXT, Path: _TEXT}
 _KINDS = {
     "hardware": Kind("a name, a file or a table", lambda v: _is_text(v) or isinstance(v, dict)),
-    "objectives": _names("rate"),
+    "objective": _names("rate"),
     "avoid": Kind('a list of nodes, such as ["A"]', lambda v: _is_list(v, _is_quantity, 0)),
-    "purify": _whole(0),
-    **dict.fromkeys(LIMITS, _LIMITS),
-    **dict.fromkeys(("nodes", "state", "links", "link_variants"), _TEXT),
-    **dict.fromkeys(("default_length", "detour", "repeater_spacing"), _QUANTITY),
-    **dict.fromkeys(("min_fidelity", "min_path_fidelity", "epsilon", "memory"), _NUMBER),
-    **dict.fromkeys(("drop_unmeasured", "unchecked"), _SWITCH),
+    "avoid_links": Kind('a list of links, such as [3, ["A", "B"]]', lambda v: isinstance(v, list)),
+    **dict.fromkeys(("default_length", "repeater_spacing"), _QUANTITY),
+    **dict.fromkeys(("columns", "pos_unit"), Kind("a value", lambda _: True)),
 }
 
 
-def _options(keys: Iterable[str]) -> dict[str, Kind]:
-    return {key: _KINDS.get(key, Kind("a value", lambda _: True)) for key in keys}
+def _keys(source: Any, without: Collection[str] = ()) -> dict[str, Kind]:
+    return {
+        "objectives" if name == "objective" else name: _KINDS.get(name) or _BY_TYPE[takes.kind]
+        for name, takes, _ in options_of(source)
+        if name not in without
+    }
 
 
-FILLING = _options(("hardware", "default_length", "drop_unmeasured", "detour", "repeater_spacing"))
+FILLING = {key: kind for key, kind in _keys(NetworkOptions).items() if key in Settings._fields}
 """What is applied to a network once it is read or generated."""
-READING = _options(key for key in NETWORK_KEYWORDS if key not in FILLING)
+READING = _keys(NetworkOptions, without=FILLING)
 """How to read a network's file."""
-# A study lists its schemes and objectives, and gives each trial a seed.
-ROUTING = _options(
-    "objectives" if key == "objective" else key
-    for key in attrs.fields_dict(Rules)
-    if key not in ("scheme", "seed")
-)
-EFFORT = _options(("epsilon", "memory"))
+# A study lists its schemes, and gives each trial a seed, a timeout and one thread.
+ROUTING = _keys(Rules, without=("scheme", "seed"))
+EFFORT = _keys(effort, without=("time_limit", "workers"))
 SETTINGS = {"terminals": _TERMINALS, **GENERATING, **READING, **FILLING, **ROUTING, **EFFORT}
 """What may stand at the top of a study, in one network's table, or in the grid."""
 

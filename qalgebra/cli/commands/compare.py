@@ -13,7 +13,7 @@ def compare(
     repeaters: Annotated[
         bool, typer.Option("--repeaters", help="Include the schemes for repeaters with memory.")
     ] = False,
-    asked: Annotated[Any, options.routing(without=("scheme", "objective"))],
+    asked: Annotated[Any, options.routing(without=("scheme",))],
     plugin: options.Plugins = None,
     loading: options.Loading,
     plot: Annotated[

@@ -4,6 +4,9 @@ import typer
 
 from qalgebra.cli import options
 
+_LIMITS = ("at_least", "at_most", "avoid", "avoid_links")
+_EFFORT = ("epsilon", "time_limit", "memory")
+
 
 def paths(
     network: options.NetworkName,
@@ -20,12 +23,7 @@ def paths(
             "Default: those of the scheme `path`.",
         ),
     ] = None,
-    asked: Annotated[
-        Any,
-        options.routing(
-            only=("at_least", "at_most", "avoid", "epsilon", "time_limit", "memory", "unchecked")
-        ),
-    ],
+    asked: Annotated[Any, options.routing(only=(*_LIMITS, *_EFFORT, "unchecked"))],
     plugin: options.Plugins = None,
     loading: options.Loading,
     as_json: options.AsJson = False,

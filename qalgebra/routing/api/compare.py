@@ -115,7 +115,7 @@ def compare(
         request = request_for(loaded, names, found, asked, effort, among_others=True)
         front = answer(request, effort, advise=not repeaters)
         if not request.shape.has_memory:
-            asked = attrs.evolve(asked, purify=0)
+            asked = attrs.evolve(asked, purify=0, bypass=False)
         return recorded(front, call._replace(rules=asked), "route", terminals=names)
 
     fronts: list[Front] = []

@@ -12,6 +12,7 @@ from qalgebra.network.graph import Network
 from qalgebra.network.loading import given_attributes, load
 from qalgebra.plans import jsonable
 from qalgebra.registry.catalogue import installed
+from qalgebra.report.protocol_text import passed_nodes
 from qalgebra.routing.request import Request
 from qalgebra.routing.solve import answer
 from qalgebra.sweep import job as jobs
@@ -104,12 +105,16 @@ class Runner:
             name: (max if request.direction(name) > 0 else min)(p.values[name] for p in front)
             for name in (front[0].values if front else ())
         }
-        sampled = any(plan.errors for plan in front)
+        of_plans = {
+            "errors": [plan.errors for plan in front],
+            "details": [plan.details for plan in front],
+            "passed": [passed_nodes(plan) for plan in front],
+        }
         return {
             "baseline": bool(request.chosen_by),
             "exact": front.exact,
             "front": jsonable([plan.values for plan in front]),
-            **({"errors": jsonable([plan.errors for plan in front])} if sampled else {}),
+            **{name: jsonable(each) for name, each in of_plans.items() if any(each)},
             "best": jsonable(best),
             "reason": front.reason,
             "seconds": round(spent.wall, 6),

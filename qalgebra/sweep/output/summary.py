@@ -15,6 +15,7 @@ from qalgebra.sweep.output.records import OK
 from qalgebra.sweep.trials import code_of
 
 FRONT_SIZE, CPU_SECONDS = "front size", "cpu seconds"
+PASSED = "nodes passed by the fastest"
 BEST, RATIO = "best ", "ratio of "
 MOST_ERRORS_KEPT = 3
 
@@ -58,10 +59,12 @@ def _number(value: Any) -> float:
 
 
 def _quantities(
-    answer: Mapping[str, Any], reference: Mapping[str, Any]
+    answer: Mapping[str, Any], reference: Mapping[str, Any], bypass: bool
 ) -> Iterator[tuple[str, float]]:
     if answer["front"]:
         yield FRONT_SIZE, len(answer["front"])
+        if bypass:
+            yield PASSED, len(answer.get("passed", [()])[0])
     yield CPU_SECONDS, answer["cpu_seconds"]
     for name, written in answer["best"].items():
         yield BEST + name, (value := _number(written))
@@ -118,7 +121,8 @@ def summarise(
                     continue
                 counts["feasible"] += bool(answer["front"])
                 counts["inexact"] += not (answer["exact"] or answer.get("baseline"))
-                for name, value in _quantities(answer, answers.get(job.schemes[0], answer)):
+                bypass = job.points[index].settings.get("bypass", False)
+                for name, value in _quantities(answer, answers.get(job.schemes[0], answer), bypass):
                     if not math.isnan(value):
                         yield series.setdefault((index, scheme, name), len(series)), float(value)
 
@@ -134,5 +138,6 @@ def summarise(
     metrics = sorted({name.removeprefix(BEST) for name in found if name.startswith(BEST)})
     metrics.sort(key=lambda name: (name != "rate", name != "fidelity"))
     named = [kind + name for kind in (BEST, RATIO) for name in metrics if kind + name in found]
-    quantities, older = [FRONT_SIZE, CPU_SECONDS, *named], by_code.total() - by_code[code_of(job)]
+    quantities = [FRONT_SIZE, CPU_SECONDS, *named, *found & {PASSED}]
+    older = by_code.total() - by_code[code_of(job)]
     return Summary(axes, list(rows.values()), quantities, list(errors), older)

@@ -13,7 +13,7 @@ from qalgebra.report.destinations import write_text
 from qalgebra.report.spreadsheet import text_cell as cell
 from qalgebra.report.tables import printable
 from qalgebra.sweep.output.records import FAILED, OK, STATUSES, TIMED_OUT
-from qalgebra.sweep.output.summary import BEST, CPU_SECONDS, FRONT_SIZE, RATIO, Row, Summary
+from qalgebra.sweep.output.summary import BEST, CPU_SECONDS, FRONT_SIZE, PASSED, RATIO, Row, Summary
 
 _COUNTS = {"ok": OK, "failed": FAILED, "timed_out": TIMED_OUT} | {
     name: name for name in ("feasible", "inexact")
@@ -71,7 +71,7 @@ def _ratios(summary: Summary) -> Iterator[tuple[Row, list[str]]]:
 
 
 def print_summary(summary: Summary) -> None:
-    metrics = [name for name in summary.quantities if name.startswith(BEST)]
+    metrics = [name for name in summary.quantities if name.startswith(BEST) or name == PASSED]
     troubles = [
         name
         for name in ("failed", "timed_out", "inexact")
