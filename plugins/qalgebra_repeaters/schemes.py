@@ -3,26 +3,55 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import attrs
+
 import qalgebra as qa
 
 if TYPE_CHECKING:
+    from qalgebra_repeaters.hardware import Hardware
+    from qalgebra_repeaters.search.fronts import Search
     from qalgebra_repeaters.tree import Tree
+
+
+def _with_site_cost(task: qa.Task, plan: qa.Plan) -> qa.Plan:
+    """Only where it is asked for, since it mostly just counts the repeaters."""
+    if "site-cost" not in task.directions:
+        return plan
+    ends = [task.network.ends[list(span.links)].ravel().tolist() for span in plan.steps.spans]
+    sites = {node for nodes in ends for node in nodes if nodes.count(node) == 1}
+    costs = task.network.node_values("site_cost")[sorted(sites.difference(task.terminals))]
+    return attrs.evolve(plan, details={**plan.details, "site-cost": float(costs.sum())})
 
 
 class _WithMemory(qa.ProtocolScheme):
     verifiable = True
+    metrics = dict.fromkeys(
+        ("repeaters", "site-cost", "median-wait", "95th-percentile-wait"), "lower"
+    )
     reads = (
         *("gamma", "probability", "time", "preparation_time", "modes"),
         *("coherence_time", "swap_probability", "merge_probability", "gate_fidelity"),
         *("x_share", "y_share", "z_share", "midpoint", "relaxation_time"),
-        *("efficiency", "bypass_loss"),
+        *("efficiency", "bypass_loss", "memories", "site_cost"),
     )
 
-    def _tree(self, task: qa.Task, step: "qa.Span | qa.Join | qa.Purify | qa.Asap") -> "Tree":
+    def _search(self, task: qa.Task, search: "type[Search]") -> Iterable[qa.Plan]:
+        return (_with_site_cost(task, plan) for plan in search(task, self._hardware(task)).plans())
+
+    def why_none(self, task: qa.Task, /) -> str | None:
+        from qalgebra_repeaters.search.bounds import why_none
+
+        return why_none(task, self._hardware(task))
+
+    def _hardware(self, task: qa.Task) -> "Hardware":
         from qalgebra_repeaters.hardware import Hardware
+
+        return Hardware(task.network, self.name)
+
+    def _tree(self, task: qa.Task, step: "qa.Span | qa.Join | qa.Purify | qa.Asap") -> "Tree":
         from qalgebra_repeaters.tree import Tree
 
-        tree = Tree(Hardware(task.network, self.name), sorted(step.links), task.terminals)
+        tree = Tree(self._hardware(task), sorted(step.links), task.terminals)
         tree.require_working(step.spans)
         return tree
 
@@ -38,17 +67,18 @@ class Repeater(_WithMemory):
     )
 
     def search(self, task: qa.Task, /) -> Iterable[qa.Plan]:
-        from qalgebra_repeaters.hardware import Hardware
         from qalgebra_repeaters.search.ordered import OrderedSearch
 
-        return OrderedSearch(task, Hardware(task.network, self.name)).plans()
+        return self._search(task, OrderedSearch)
 
     def score(self, task: qa.Task, protocol: Mapping[str, Any], /) -> qa.Plan:
         from qalgebra_repeaters.waiting.evaluator import Evaluator
         from qalgebra_repeaters.waiting.resolution import FINAL
 
         step = task.read(protocol)
-        return Evaluator(self._tree(task, step), FINAL, task.check).plan(step)
+        return _with_site_cost(
+            task, Evaluator(self._tree(task, step), FINAL, task.check).plan(step)
+        )
 
 
 class Asap(_WithMemory):
@@ -62,13 +92,13 @@ class Asap(_WithMemory):
     )
 
     def search(self, task: qa.Task, /) -> Iterable[qa.Plan]:
-        from qalgebra_repeaters.hardware import Hardware
         from qalgebra_repeaters.search.asap import AsapSearch
 
-        return AsapSearch(task, Hardware(task.network, self.name)).plans()
+        return self._search(task, AsapSearch)
 
     def score(self, task: qa.Task, protocol: Mapping[str, Any], /) -> qa.Plan:
         from qalgebra_repeaters.asap.sampler import Sampler
 
         step = task.read(protocol)
-        return Sampler(self._tree(task, step), task.check, step.spans).plan(step.cutoff, task.seed)
+        sampler = Sampler(self._tree(task, step), task.check, step.spans)
+        return _with_site_cost(task, sampler.plan(step.cutoff, task.seed))

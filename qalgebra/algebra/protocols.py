@@ -1,7 +1,7 @@
 """Schemes whose plans are protocols in time, which they find and score themselves."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import attrs
 
@@ -14,6 +14,14 @@ from qalgebra.steps import parse
 if TYPE_CHECKING:
     from qalgebra.network.columns import Flags, Floats
     from qalgebra.network.graph import Network
+
+
+class LinkSum(NamedTuple):
+    """A metric that gets worse as the costs of a plan's links add up."""
+
+    costs: "Floats"
+    over: Literal["tree", "branch", "link"]
+    most: float
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -51,6 +59,12 @@ class Task:
     link_costs
         For each other objective and limited metric, roughly what each link adds to it: arrays
         of numbers from 0, better lower, for steering a search.
+    sums
+        By name, those that are exactly so: `costs`; whether they add `over` the "tree", its worst
+        "branch" or its worst "link"; and the `most` that the limits let them add up to.
+    exact_trees
+        If some metric of links is no such sum: the links of trees that meet its limits, from an
+        exact search of some seconds without memory. Otherwise none.
     costs
         Given the links of a tree, its other objectives, each made better lower; or None if the
         tree breaks a limit.
@@ -80,6 +94,8 @@ class Task:
     link_costs: tuple["Floats", ...]
     costs: Callable[[Sequence[int]], tuple[float, ...] | None]
     check: Callable[[float], None]
+    sums: Mapping[str, LinkSum] = {}
+    exact_trees: Callable[[], list[tuple[int, ...]]] = list
     bypass: bool = False
     limits: Mapping[str, float] = {}
     directions: Mapping[str, int] = {}

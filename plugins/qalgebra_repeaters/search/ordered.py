@@ -1,212 +1,157 @@
-"""The front of ordered protocols.
+"""The search for ordered protocols.
 
-The estimate drafts protocols on the best routes. Their true values, on coarse grids, rank them.
-Those next to a floor have their cut-offs tuned, and the winners are evaluated in full.
+The estimate drafts them. Their true values, on coarse grids, correct its error and rank them. The
+best have their cut-offs tuned, and the winners are evaluated in full.
 """
 
+import functools
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 import qalgebra as qa
-from qalgebra_repeaters.hardware import Hardware
-from qalgebra_repeaters.search.annealing import Draft
-from qalgebra_repeaters.search.annealing_kernels import PENALTY
-from qalgebra_repeaters.search.orders import order_of, rotations
-from qalgebra_repeaters.search.pareto import spread, unbeaten
-from qalgebra_repeaters.search.survey import Route, Survey, aim, nearly_fidelity
-from qalgebra_repeaters.search.tuning import Floor, Trial, Tuner
+from qalgebra_repeaters.hardware import Floats, Hardware
+from qalgebra_repeaters.search import kernels
+from qalgebra_repeaters.search.drafts import Draft, Times
+from qalgebra_repeaters.search.fronts import Search
+from qalgebra_repeaters.search.goals import Goal
+from qalgebra_repeaters.search.survey import FIRM, SOFT, STIFF, Survey
+from qalgebra_repeaters.search.tuning import Trial, Tuner
+from qalgebra_repeaters.tree import PERCENTILES, Tree
 from qalgebra_repeaters.waiting.evaluator import Evaluator, Step
 from qalgebra_repeaters.waiting.resolution import FINAL, ROUGH, Accuracy, TooSlow
 
-ROUTES = 8
-PRICES = (0, 1, 2, 3.5, 6, 10, 16, 26, 45, 90, 250)
-LAST_RESORTS = (1e3, 1e4, 1e6)
-"""Prices at which a trace of fidelity is worth most of the rate."""
-EFFORT = 300
-SLACK = 0.15
-"""In log rate: how far behind the best a draft may be, and still be given its true values."""
-MOST_JUDGED = 60
-MOST_PLANS = 12
-"""For each value of the other objectives."""
-TUNED_LINKS = 24
-"""How many protocols are tuned to a floor, times the number of links in each."""
-ROTATED_LINKS = 12
-"""Likewise, for those whose neighbouring orders are tried."""
-ROUGH_ERROR = 0.003
-"""In fidelity."""
+ROUNDS = 5
+CONTENDERS = 6
+ERROR, LATTICE_ERROR = 0.05, 0.15
+"""In log rate: how far behind the best a draft may seem, and still be given its true values.
+The estimate knows nothing of which waits can occur, so it errs more where few can."""
+JUDGED_SPANS, TUNED_SPANS = 150, 24
+"""How many protocols are given true values, or tuned, times the spans in each."""
 
 
-class Candidate(NamedTuple):
-    route: Route
+class Judged(NamedTuple):
+    """A draft whose cut-offs allow for the error of its estimate."""
+
+    promise: float
     draft: Draft
-    step: Step
-    rate: float
-    fidelity: float
+    aim: Floats
 
 
-class OrderedSearch:
+class OrderedSearch(Search):
     def __init__(self, task: qa.Task, hardware: Hardware) -> None:
-        self._task, self._survey = task, Survey(task, hardware)
-        self._evaluators: dict[Accuracy, Evaluator] = {}
-        self._too_slow: TooSlow | None = None
+        super().__init__(task, hardware)
+        self._needs_waits = bool(PERCENTILES.keys() & {*task.objectives, *task.limits})
+        # Only the latest are kept, to bound the memory.
+        self._evaluator = functools.lru_cache(3)(self._new_evaluator)
+        self._tree = functools.lru_cache(8)(lambda links: Tree(hardware, links, task.terminals))
 
-    def _evaluator(self, route: Route, accuracy: Accuracy) -> Evaluator:
-        """Only the latest of each accuracy is kept, to bound the memory."""
-        if accuracy not in self._evaluators or self._evaluators[accuracy].tree is not route.tree:
-            self._evaluators[accuracy] = Evaluator(route.tree, accuracy, self._task.check)
-        return self._evaluators[accuracy]
+    def _new_evaluator(self, links: tuple[int, ...], accuracy: Accuracy) -> Evaluator:
+        return Evaluator(self._tree(links), accuracy, self.task.check)
 
-    def _judged(self, route: Route, draft: Draft, step: Step | None = None) -> Iterator[Candidate]:
-        step = draft.step() if step is None else step
+    def _times(self, draft: Draft) -> Times:
+        return Times(self.hardware, self._tree(draft.links).spans(draft.passed))
+
+    def _step(self, survey: Survey, draft: Draft) -> Step:
+        return survey.annealer.step(draft, self._times(draft))
+
+    def _values(self, draft: Draft, accuracy: Accuracy, step: Step) -> Floats | None:
+        evaluator = self._evaluator(draft.links, accuracy)
         try:
-            yield Candidate(route, draft, step, *self._evaluator(route, ROUGH).values(step))
+            correlations = evaluator.correlations(step)
+            waits = evaluator.waits(step) if self._needs_waits else []
+        except TooSlow:
+            return None
+        return self.metrics.true(draft.values, 1 / evaluator.wait(step).mean, correlations, waits)
+
+    def _plan(self, draft: Draft, step: Step) -> Iterator[qa.Plan]:
+        try:
+            if not draft.values[kernels.CROWDING]:
+                yield self.keep(draft, self._evaluator(draft.links, FINAL).plan(step))
         except TooSlow as error:
-            self._too_slow = error
+            self.too_slow = error
 
-    def _plan(self, route: Route, step: Step) -> Iterator[qa.Plan]:
-        with suppress(TooSlow):
-            yield self._evaluator(route, FINAL).plan(step)
+    def samples(self, survey: Survey, drafts: list[tuple[Goal, Draft]]) -> Iterator[qa.Plan]:
+        for goal, draft in drafts:
+            if goal.margin(draft.values) > -0.01:
+                yield from self._plan(draft, self._step(survey, draft))
 
-    def plans(self) -> Iterator[qa.Plan]:
-        task = self._task
-        for index, route in enumerate(self._survey.explore()):
-            if index == 0:  # So that a time limit finds something in hand.
-                fit = (
-                    d for d in route.drafts if nearly_fidelity(d.log_quality) >= task.min_fidelity
-                )
-                yield from self._plan(route, next(fit, route.drafts[-1]).step())
-        drafts = self._drafts(self._survey.best(ROUTES))
-        near = unbeaten(drafts, lambda p: (-p[1].log_rate, -p[1].log_quality, *p[0].costs), SLACK)
-        by_tree = sorted(spread(near, MOST_JUDGED), key=lambda pair: pair[0].tree.links)
-        pool = [candidate for pair in by_tree for candidate in self._judged(*pair)]
-        if self._too_slow and not pool:
-            raise self._too_slow
-        levels = sorted({candidate.route.costs for candidate in self._front(pool)})
-        for costs in levels:
-            yield from self._at_floors(
-                [candidate for candidate in pool if candidate.route.is_within(costs)],
-                [(route, draft) for route, draft in drafts if route.is_within(costs)],
-                TUNED_LINKS / len(levels),
-            )
-        for costs in levels:
-            for candidate in self._shown([c for c in self._front(pool) if c.route.costs == costs]):
-                yield from self._plan(candidate.route, candidate.step)
+    def _judged(self, survey: Survey, goal: Goal, draft: Draft, unit: Floats) -> Iterator[Judged]:
+        """`unit` is the aim in whose terms the promise is given."""
+        step = self._step(survey, draft)
+        if (true := self._values(draft, ROUGH, step)) is None:
+            return
+        aim = unit.copy()
+        levels = self.metrics.levels
+        aim[:, kernels.CONSTANT] += levels(unit, true) - levels(unit, draft.values)
+        aim[1:] = goal.aim(draft.values, true)[1:] if self.task.state_metrics else aim[1:]
+        draft = survey.improved(draft, aim, 60, STIFF, kernels.CUTOFFS)
+        yield Judged(float(self.metrics.scores(aim, draft.values, FIRM)), draft, aim)
 
-    def _drafts(self, routes: list[Route]) -> list[tuple[Route, Draft]]:
-        task, drafts = self._task, list[tuple[Route, Draft]]()
-        latest = [route.drafts[0].improved(aim(task, 0), EFFORT) for route in routes]
-        for price in PRICES + LAST_RESORTS:
-            best = max((nearly_fidelity(draft.log_quality) for draft in latest), default=0)
-            is_enough = best > task.min_fidelity + 0.03 and "rate" in task.objectives
-            if is_enough and price in LAST_RESORTS:
-                break
-            latest = [draft.improved(aim(task, price), EFFORT) for draft in latest]
-            drafts += zip(routes, latest, strict=True)
-        return drafts
+    def best(self, survey: Survey, goal: Goal, aim: Floats) -> Iterator[qa.Plan]:
+        metrics, unit = self.metrics, aim
+        if not self.found:  # So that a time limit finds something in hand.
+            safe = aim.copy()
+            safe[1:, kernels.CONSTANT] -= 0.02 * (aim[1:, kernels.STEP] == 0)
+            for draft in survey.best(safe, STIFF, 1):
+                draft = survey.improved(draft, safe, 40, STIFF, kernels.CUTOFFS)
+                yield from self.samples(survey, [(goal, draft)])
+        for draft in survey.best(aim, STIFF, 1):
+            aim = next((j.aim for j in self._judged(survey, goal, draft, unit)), aim)
+        survey.wander(aim, ROUNDS)
+        field = dict.fromkeys(
+            survey.best(aim, STIFF, CONTENDERS)
+            + survey.best(aim, FIRM, 2)
+            + survey.best(aim, SOFT, 1)
+        )
+        scores = {draft: float(metrics.scores(aim, draft.values, SOFT)) for draft in field}
+        known = [metrics.scores(unit, values, STIFF) for _, values in self.known(survey, goal)]
+        bar, judged, spans = float(max(known, default=-math.inf)), list[Judged](), JUDGED_SPANS
+        for draft in field:
+            error = LATTICE_ERROR if self._times(draft).lattice else ERROR
+            if scores[draft] > bar - error and spans > 0:
+                spans -= draft.spans
+                draft = survey.improved(draft, aim, 300, STIFF, kernels.ORDER)
+                judged += self._judged(survey, goal, draft, unit)
+                bar = max([bar, *(each.promise for each in judged)])
+        judged.sort(key=lambda each: -each.promise)
+        for promise, draft, own in judged[:2]:
+            error = LATTICE_ERROR if self._times(draft).lattice else ERROR / 2
+            for other in survey.annealer.rotations(draft) if promise > bar - error else ():
+                if metrics.scores(own, other.values, SOFT) > bar - error and spans > 0:
+                    spans -= draft.spans
+                    judged += self._judged(survey, goal, other, unit)
+        judged.sort(key=lambda each: -each.promise)
+        yield from self._tuned(survey, goal, judged, bar)
 
-    @staticmethod
-    def _front(pool: list[Candidate]) -> list[Candidate]:
-        return unbeaten(pool, lambda c: (-c.rate, -c.fidelity, *c.route.costs))
+    def _tuner(self, goal: Goal, draft: Draft, accuracy: Accuracy) -> Tuner:
+        values = functools.partial(self._values, draft, accuracy)
+        return Tuner(goal, values, self._evaluator(draft.links, ROUGH), self._times(draft))
 
-    def _shown(self, front: list[Candidate]) -> list[Candidate]:
-        """Of a front, fastest first: those that may meet the floors, and differ enough to show."""
-        task, shown = self._task, list[Candidate]()
-        for candidate in front:
-            fits = candidate.fidelity + ROUGH_ERROR >= task.min_fidelity
-            if fits and 1.02 * candidate.rate >= task.min_rate:
-                lost = math.log(shown[-1].rate / candidate.rate) if shown else 0.0
-                if not shown or candidate.fidelity - shown[-1].fidelity > 2e-4 * (1 + lost):
-                    shown.append(candidate)
-        if "rate" not in task.objectives and "fidelity" in task.objectives:
-            return shown[-2:] + front[-1:]
-        if "fidelity" not in task.objectives:
-            return shown[:2]
-        return spread(shown, MOST_PLANS)
-
-    def _at_floors(
-        self, pool: list[Candidate], drafts: list[tuple[Route, Draft]], links: float
+    def _tuned(
+        self, survey: Survey, goal: Goal, judged: list[Judged], bar: float
     ) -> Iterator[qa.Plan]:
-        """The fastest plan that meets the floor on fidelity, and the best under that on rate."""
-        task, front = self._task, unbeaten(pool, lambda c: (-c.rate, -c.fidelity))
-        if front[0].fidelity < task.min_fidelity <= front[-1].fidelity + ROUGH_ERROR:
-            nearby = self._near_floor(front, drafts)
-            yield from self._tuned(nearby, Floor(task.min_fidelity), links)
-        if front[-1].rate < task.min_rate <= 1.02 * front[0].rate and "fidelity" in task.objectives:
-            faster = [c for c in front if 1.02 * c.rate >= task.min_rate]
-            nearby = [faster[-1], *front[len(faster) :][:1]]
-            yield from self._tuned(nearby, Floor(task.min_rate, is_of_rate=True), links)
-
-    def _near_floor(
-        self, front: list[Candidate], drafts: list[tuple[Route, Draft]]
-    ) -> list[Candidate]:
-        """Protocols drafted for the floor on fidelity, the likeliest to be best there first."""
-        task, floor = self._task, self._task.min_fidelity
-        above = next((c for c in front if c.fidelity >= floor), front[-1])
-        below = front[max(front.index(above) - 1, 0)]
-        gain = max(above.fidelity - below.fidelity, 1e-9)
-        slope = math.log(below.rate / above.rate) / gain
-        """The log rate that a unit of fidelity costs here."""
-
-        def needed(known: Candidate) -> float:
-            ratio = max(floor - 0.25, 1e-3) / max(known.fidelity - 0.25, 1e-3)
-            return known.draft.log_quality + math.log(ratio)
-
-        found, price = [above, below], max(slope * (floor - 0.25) / 2, 0.1)
-        for route in {route.tree: route for route, _ in drafts}.values():
-            own = [draft for other, draft in drafts if other is route]
-            target = needed(above)
-            if (
-                own[0].log_rate < above.draft.log_rate - SLACK
-                or own[-1].log_quality < target - 0.03
-            ):
-                continue
-            draft = min(own, key=lambda draft: abs(draft.log_quality - target))
-            lead = price / (2 * PENALTY)
-            for _ in range(3):
-                draft = draft.improved(aim(task, min(price, 100), target + min(lead, 0.02)), EFFORT)
-                for candidate in self._judged(route, draft):
-                    found.append(candidate)
-                    lead, target = target + min(lead, 0.02) - draft.log_quality, needed(candidate)
-
-        def promise(candidate: Candidate) -> float:
-            margin = candidate.fidelity - floor
-            return math.log(candidate.rate) + slope * margin * (0.7 if margin > 0 else 1.3)
-
-        def ranked() -> list[Candidate]:
-            distinct = {order_of(c.step): c for c in sorted(found, key=promise)}
-            return sorted(distinct.values(), key=promise, reverse=True)
-
-        # The estimate knows nothing of which waits can occur, so it may misjudge the order.
-        for route, draft, step, *_ in ranked()[: ROTATED_LINKS // len(above.route.tree.links)]:
-            for other in rotations(step, route.tree):
-                found += self._judged(route, draft, other)
-        return ranked()
-
-    def _tuner(self, candidate: Candidate, floor: Floor, accuracy: Accuracy) -> Tuner:
-        annealer = candidate.draft.annealer
-        evaluator = self._evaluator(candidate.route, accuracy)
-        return Tuner(evaluator, floor, annealer.rounded, annealer.lattice or 0.0)
-
-    def _tuned(self, nearby: list[Candidate], floor: Floor, links: float) -> Iterator[qa.Plan]:
-        tuned: list[tuple[Trial, Candidate]] = []
-        for candidate in nearby:
-            tuner = self._tuner(candidate, floor, ROUGH)
-            trial = tuner.improved(tuner.trial(candidate.step), 1.4)
-            tuned.append((trial if trial.margin >= 0 else tuner.improved(trial, 1.8), candidate))
-            links -= len(candidate.route.tree.links)
-            if links <= 0 and (links < -TUNED_LINKS or any(t.margin >= 0 for t, _ in tuned)):
+        tuned, spans, seen = list[tuple[Trial, Draft]](), TUNED_SPANS, set[Step]()
+        for promise, draft, _ in judged:
+            error = LATTICE_ERROR if self._times(draft).lattice else ERROR / 5
+            is_met = any(trial.margin >= 0 for trial, _ in tuned)
+            is_done = spans <= 0 or promise < max(bar, judged[0].promise) - error
+            if (is_done and (is_met or promise < bar - 1)) or spans < -TUNED_SPANS:
                 break
+            if (step := self._step(survey, draft)) in seen:
+                continue
+            seen.add(step)
+            tuner = self._tuner(goal, draft, ROUGH)
+            trial, spans = tuner.trial(step), spans - draft.spans
+            if trial.margin < 0 or tuner.may_gain(step):
+                trial = tuner.improved(trial, 1.4 if error == LATTICE_ERROR else 1.15)
+                trial = trial if trial.margin >= 0 else tuner.improved(trial, 1.8)
+            tuned.append((trial, draft))
         tuned.sort(key=lambda pair: pair[0].merit, reverse=True)
-        for trial, candidate in tuned[: 2 if len(tuned) > 4 else 1]:
-            rough, final = (self._tuner(candidate, floor, accuracy) for accuracy in (ROUGH, FINAL))
-            trial = rough.improved(trial, 1.25)
-            if trial.margin > -1:
-                best = max(
-                    final.trial(trial.step),
-                    final.best_of(rough.blends(trial, 1.1)),
-                    key=lambda trial: trial.merit,
-                )
-                best = best if best.margin >= 0 else final.improved(best, 1.4)
-                yield from self._plan(candidate.route, best.step)
+        for trial, draft in tuned[:3]:
+            known = [goal.gain(values) for _, values in self.known(survey, goal)]
+            if trial.margin > -0.01 and trial.gain > max(known, default=-math.inf) + 1e-9:
+                rough, final = (self._tuner(goal, draft, each) for each in (ROUGH, FINAL))
+                yield from self._plan(draft, final.finished(trial, rough).step)
+        if judged and not self.known(survey, goal) and not tuned:
+            yield from self._plan(judged[0].draft, self._step(survey, judged[0].draft))

@@ -1,144 +1,165 @@
-"""Trees that may carry a good plan: the lightest ones, under many ways of weighing a link."""
+"""The trees that a search starts from.
+
+No protocol is faster than its slowest span, or, unpurified, better than its spans and gates with
+no waiting. So the first trees are the exact front of those two bounds, and that of the slowest span
+against each other metric. Over many spans the waits add up too, so some more are lightest by sums.
+"""
 
 import itertools
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 import qalgebra as qa
-from qalgebra_repeaters.hardware import Floats, Hardware
-from qalgebra_repeaters.search.pareto import spread
-from qalgebra_repeaters.search.steiner_kernels import connect
+from qalgebra_repeaters.hardware import Floats, Hardware, Spans
+from qalgebra_repeaters.search.steiner import Steiner
 
-Links = tuple[int, ...]
+Route = tuple[list[int], set[int]]
+"""The links of a tree, and the nodes that it passes."""
 
-WORK = 1.5e8
-"""Roughly the steps of the kernel that each batch of trees may take."""
+WORK = 2e7
+"""Roughly the steps that one front may take."""
+LONGEST_FRONT = 40
+MOST_SITES = 60
+"""Of the nodes between which spans are listed. The annealing can use any."""
+
+
+def lost(share: Floats) -> Floats:
+    return -np.log(np.maximum(share, 1e-100))
+
+
+def can_join(task: qa.Task, hardware: Hardware) -> Floats:
+    """Whether a plan can hold a qubit at each node."""
+    chance = np.maximum(hardware.swap, hardware.merge * (len(task.terminals) > 2))
+    able = (chance > 0) & (hardware.memories >= 2)
+    able[list(task.terminals)] = hardware.memories[list(task.terminals)] >= 1
+    return able
+
+
+def usable_links(task: qa.Task, hardware: Hardware, bypass: bool) -> Floats:
+    usable = task.usable & (hardware.chance > 0)
+    hardware.require_time(np.flatnonzero(usable))
+    able = can_join(task, hardware)
+    if bypass:
+        able |= (hardware.passing > 0) & ~np.isin(np.arange(len(able)), task.terminals)
+    return usable & able[hardware.links.ends].all(axis=1)
 
 
 class Routes:
-    def __init__(self, task: qa.Task, hardware: Hardware) -> None:
-        self._task, self._hardware, network = task, hardware, task.network
-        self._usable = task.usable & (hardware.chance > 0)
-        hardware.require_time(np.flatnonzero(self._usable))
-        offsets, neighbours, links = (column.astype(np.int64) for column in network.adjacency)
-        self._adjacency = offsets, neighbours, links
-        self._subsets, nodes = 1 << (len(task.terminals) - 1), len(network.nodes)
-        self._bytes = 16 * (self._subsets * nodes + 3 * len(links))
-        task.check(self._bytes)
-        self._heap = np.empty(nodes + len(links) + 1), np.empty(nodes + len(links) + 1, np.int64)
-        steps = self._subsets * (20 * nodes + len(links)) + 3 ** len(task.terminals) * nodes / 6
-        self._affordable = max(12, int(WORK / steps))
-        self._random = np.random.default_rng(0)
-        self._wait, self._others = self._costs()
-        self._quickest: list[int] = []
-        self.blends: dict[Links, Floats] = {}
-        """Each tree found so far, with the blend of costs that led to it: the logarithms of the
-        power of the wait, and of the weight of each other cost."""
+    def __init__(self, task: qa.Task, hardware: Hardware, usable: Floats) -> None:
+        self._task, self._hardware, self._ends = task, hardware, hardware.links.ends
+        self._links = Steiner(task, self._ends)
+        self._shut = np.where(usable, 0, math.inf)
+        loss = lost(hardware.links.transmission) + lost(hardware.passing)[self._ends].mean(axis=1)
+        self._loss = loss + self._shut + 1e-6 * (1e-3 + hardware.time / hardware.attempt.max())
 
-    def _lightest(self, weights: Floats) -> Links | None:
-        root, *others = self._task.terminals
-        weights = np.where(self._usable, weights, math.inf)
-        cost = np.full((self._subsets, len(self._task.network.nodes)), math.inf)
-        choice = np.zeros(cost.shape, np.int64)
-        for index, terminal in enumerate(others):
-            cost[1 << index, terminal] = 0
-        for subset in range(1, self._subsets):
-            self._task.check(self._bytes)
-            connect(subset, self._adjacency, weights, cost, choice, self._heap)
-        if cost[-1, root] == math.inf:
-            return None
-        links, waiting = set(), [(self._subsets - 1, root)]
-        for subset, node in waiting:
-            chosen = int(choice[subset, node])
-            if chosen < 0:
-                waiting += [(-chosen, node), (subset + chosen, node)]
-            elif cost[subset, node] > 0:
-                links.add(chosen)
-                waiting.append((subset, int(self._task.network.ends[chosen].sum()) - node))
-        return self._trimmed(sorted(links))
-
-    def _trimmed(self, links: list[int]) -> Links:
-        """Without the cycles and loose ends that rounding may leave among very light links."""
-        ends = dict(zip(links, self._task.network.ends[links].tolist(), strict=True))
-        group = {node: node for pair in ends.values() for node in pair}
-        if len(group) == len(links) + 1:
-            return tuple(links)
-        for link in links:
-            one, other = (group[node] for node in ends[link])
-            group = {node: one if name == other else name for node, name in group.items()}
-            if one == other:
-                del ends[link]
-        while True:
-            degree = Counter([*(v for pair in ends.values() for v in pair), *self._task.terminals])
-            kept = {link: (u, v) for link, (u, v) in ends.items() if min(degree[u], degree[v]) > 1}
-            if len(kept) == len(ends):
-                return tuple(ends)
-            ends = kept
-
-    def _costs(self) -> tuple[Floats, list[Floats]]:
-        """Each link's mean wait; and one hop, the task's costs, failed swaps, noise and delay."""
-        hardware, ends = self._hardware, self._task.network.ends
-
-        def lost(share: Floats) -> Floats:
-            return -np.log(np.maximum(share, 1e-100))
-
+    def _trees(
+        self, steiner: Steiner, spans: Spans, shut: Floats, costs: list[Floats]
+    ) -> Iterator[list[int]]:
+        hardware, terminals, ends = self._hardware, list(self._task.terminals), spans.ends
         with np.errstate(all="ignore"):
-            wait = np.where(self._usable, hardware.attempt / hardware.chance, 1.0).clip(1e-60, 1e60)
-        joining, gate = lost(hardware.swap), lost(hardware.gate)
-        joining[list(self._task.terminals)] = lost(hardware.merge[list(self._task.terminals)])
-        noise = lost(hardware.gamma) + gate[ends].mean(axis=1)
-        decay = np.minimum(hardware.decay, 1e60)[ends].mean(axis=1)
-        others = [np.ones_like(wait), *self._task.link_costs, joining[ends].mean(axis=1), noise]
-        return wait, [cost for cost in (*others, decay, decay * wait, hardware.time) if cost.any()]
-
-    def _weights(self, blend: Floats) -> Floats:
-        """Each cost is in units of its mean on the quickest tree."""
-        power, *shares = np.exp(blend)
-        slowness = np.minimum(self._wait / self._wait[self._quickest].max(), 1e12) ** min(power, 8)
-        weights: Floats = slowness / slowness[self._quickest].mean() + 1e-9
-        for share, cost in zip(shares, self._others, strict=True):
-            weights += cost * (share / (cost[self._quickest].mean() or cost.max()))
-        return weights
-
-    def _new(
-        self, blend: Floats, jitter: float = 0.0, without: int | None = None
-    ) -> Iterator[Links]:
-        weights = self._weights(blend)
-        if jitter:
-            weights *= self._random.lognormal(0, jitter, len(weights))
-        if without is not None:
-            weights[without] = math.inf
-        links = self._lightest(weights)
-        if links and links not in self.blends:
-            self.blends[links] = blend
-            yield links
-
-    def varied(self, count: int) -> Iterator[Links]:
-        """The trees under the wait and under the chief costs alone, then under random blends."""
-        self._quickest = list(self._lightest(self._wait) or ())
-        if not self._quickest:
+            wait = np.where(spans.chance > 0, spans.attempt / spans.chance, 1e60).clip(1e-60, 1e60)
+        if (unit := steiner.least_greatest(wait + shut)) == math.inf:
             return
-        random, others = self._random, len(self._others)
-        yield from self._new(np.array([0.0, *[-30.0] * others]))
-        for index in range(min(3 + len(self._task.link_costs), others)):
-            yield from self._new(np.array([-3.0, *np.where(np.arange(others) == index, 14, -30)]))
-        for _ in range(min(count, self._affordable)):
-            shares = np.where(random.random(others) < 0.3, -6, random.normal(-0.5, 1.5, others))
-            blend = np.array([random.uniform(-0.7, 1.6), *shares])
-            yield from self._new(blend, random.choice([0, 0.1, 0.3]))
+        slowness = np.minimum(wait / unit, 1e12)
+        quickest = steiner.lightest(slowness**2 + shut + 1e-9)[0]
+        failing = lost(hardware.swap)
+        failing[terminals] = lost(hardware.merge[terminals])
+        noise = lost(spans.gamma) + lost(hardware.gate)[ends].mean(axis=1)
+        decay = np.minimum(hardware.decay, 1e60)[ends].mean(axis=1) * (wait + unit + spans.time)
 
-    def similar(self, trees: list[Links], count: int) -> Iterator[Links]:
-        """The lightest under blends near those that led to `trees`."""
-        for tree in itertools.islice(itertools.cycle(trees), min(count, self._affordable)):
-            blend = self.blends[tree].clip(-6, 6)
-            change = self._random.normal(0, [0.25, *[0.7] * len(self._others)])
-            yield from self._new(blend + change, self._random.choice([0, 0.03, 0.1]))
+        def scaled(cost: Floats) -> Floats:
+            return cost / (cost[quickest].mean() or cost.max() or 1)
 
-    def detours(self, trees: list[Links], count: int) -> Iterator[Links]:
-        """The lightest that each go without one link of one of `trees`."""
-        bans = [(tree, link) for tree in trees for link in tree]
-        for tree, link in spread(bans, min(count, self._affordable)):
-            yield from self._new(self.blends[tree], without=link)
+        most = int(min(max(WORK / steiner.work, 3), LONGEST_FRONT))
+        ties = 1e-9 + 1e-6 * slowness**1.5 / (1 + 1e-3 * slowness**1.5) + shut
+        sums = [scaled(noise) + 1e-4, *(scaled(cost) + 1e-5 * scaled(noise) for cost in costs)]
+        for cost in sums:
+            yield from steiner.front(wait, cost + ties, most)
+        joins = scaled(failing[ends].mean(axis=1)) + scaled(spans.time) / 4
+        others = [scaled(noise + decay), joins, *sums[1:]]
+        blends = itertools.product((1, 0.2, 5), (1.5, 0.7), others)
+        yield quickest
+        for share, power, cost in itertools.islice(blends, most):
+            yield steiner.lightest(scaled(slowness**power) + share * cost + ties)[0]
+
+    def _as_tree(self, links: Iterable[int]) -> list[int]:
+        """Without any link that would close a cycle."""
+        leader, kept = dict[int, int](), []
+        for link in links:
+            one, other = self._ends[link].tolist()
+            while one in leader or other in leader:
+                one, other = leader.get(one, one), leader.get(other, other)
+            if one != other:
+                leader[one] = other
+                kept.append(link)
+        return kept
+
+    def of_links(self) -> Iterator[Route]:
+        costs = [total.costs for total in self._task.sums.values()]
+        for links in self._trees(self._links, self._hardware.links, self._shut, costs):
+            yield self._as_tree(links), set()
+        for links in map(list, self._task.exact_trees()):
+            yield from [(self._as_tree(links), set())] * int(self._shut[links].max() == 0)
+
+    def _sites(self) -> list[int]:
+        """The terminals, and those nodes that can join and lie nearest the ways between them."""
+        terminals = [int(node) for node in self._task.terminals]
+        away = [self._links.reach(self._loss, node)[0] for node in terminals]
+        ways = zip(terminals, away, strict=True)
+        pairs = itertools.combinations(ways, 2)
+        with np.errstate(invalid="ignore"):
+            detour = np.min([(a + b) / a[end] for (_, a), (end, b) in pairs], axis=0)
+        detour[~can_join(self._task, self._hardware)] = detour[terminals] = math.inf
+        nodes = np.argsort(detour + np.random.default_rng(0).uniform(0, 0.05, len(detour)))
+        return [*terminals, *nodes[detour[nodes] < math.inf][:MOST_SITES].tolist()]
+
+    def ways(self, start: int, ends: Iterable[int], blocked: set[int]) -> Iterator[list[int]]:
+        """The links of least loss to each of `ends` that pass none of `blocked`, or else fewest."""
+        barrier = np.zeros(len(self._hardware.swap))
+        barrier[list(blocked)] = 1e5
+        weights = self._loss + barrier[self._ends].sum(axis=1)
+        before = self._links.reach(weights, start)[1]
+        known: dict[int, list[int]] = {start: []}
+        for end in ends:
+            trail = [(-1, end)]
+            for step in self._links.way_back(weights, before, end) if end not in known else ():
+                trail.append(step)
+                if step[1] in known:
+                    break
+            for (link, near), (_, far) in itertools.pairwise(reversed(trail)):
+                known[far] = [*known[near], link]
+            yield known.get(end, [])
+
+    def of_spans(self) -> Iterator[Route]:
+        """Trees of the spans of least loss between sites. Where those cross, some go round."""
+        sites, terminals = self._sites(), set(self._task.terminals)
+        rows = [
+            way
+            for place, site in enumerate(sites)
+            for way in self.ways(site, sites[:place], terminals)
+            if way
+        ]
+        if not rows:
+            return
+        spans = self._hardware.spans(rows)
+        links = np.fromiter(itertools.chain.from_iterable(rows), np.int64)
+        starts = np.cumsum([0, *map(len, rows[:-1])])
+        costs = [np.add.reduceat(m.costs[links], starts) for m in self._task.sums.values()]
+        if "site-cost" in {*self._task.objectives, *self._task.limits}:
+            costs.append(self._hardware.site_cost[spans.ends].mean(axis=1))
+        trees = self._trees(Steiner(self._task, spans.ends), spans, np.zeros(len(rows)), costs)
+        for edges in dict.fromkeys(tuple(sorted(set(edges))) for edges in trees):
+            held = set(spans.ends[list(edges)].flat)
+            for order in (edges, edges[::-1]):
+                taken, tree, crossed = set(held), [], False
+                for edge in order:
+                    way, (start, end) = rows[edge], spans.ends[edge].tolist()
+                    if len(taken.intersection(self._ends[way].flat)) > 2:
+                        way, crossed = next(self.ways(start, [end], taken)), True
+                    taken.update(self._ends[way].flat)
+                    tree += way
+                yield self._as_tree(tree), taken - held
+                if not crossed:
+                    break

@@ -1,97 +1,111 @@
-"""The trees worth a closer look, each with protocols from the fastest to the most faithful."""
+"""The drafts found so far, and the annealing that adds to them."""
 
+import functools
+import itertools
 import math
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Mapping
 
 import numpy as np
 
-import qalgebra as qa
-from qalgebra_repeaters.hardware import Hardware
-from qalgebra_repeaters.search.annealing import Annealer, Draft
-from qalgebra_repeaters.search.annealing_kernels import Aim
-from qalgebra_repeaters.search.pareto import unbeaten
-from qalgebra_repeaters.search.routes import Links, Routes
-from qalgebra_repeaters.tree import Tree
+from qalgebra_repeaters.hardware import Floats, Hardware
+from qalgebra_repeaters.search import kernels
+from qalgebra_repeaters.search.drafts import Annealer, Draft
+from qalgebra_repeaters.search.goals import SPEEDS, Metrics
+from qalgebra_repeaters.search.routes import Routes, usable_links
 
-SCREENING_PRICES = (0.0, 4.0, 15.0, 60.0, 300.0)
-"""What a relative gain in quality is worth, in relative loss of rate."""
-BLENDS, ROUNDS, SIMILAR, DETOURS = 50, 3, 24, 24
-"""How many trees are tried at first; and then, in each round, near the best so far."""
-SCREENING_EFFORT = 40
-
-
-def aim(task: qa.Task, price: float, log_quality: float = -math.inf) -> Aim:
-    return Aim(float(price), log_quality, task.purify)
-
-
-def nearly_fidelity(log_quality: Any) -> Any:
-    """The fidelity if w(X) told all, as it does to first order in the noise."""
-    return 0.25 + 0.75 * np.exp(log_quality)
-
-
-class Route(NamedTuple):
-    tree: Tree
-    costs: tuple[float, ...]
-    """Its other objectives, better lower."""
-    drafts: list[Draft]
-    """One for each of SCREENING_PRICES."""
-
-    def is_within(self, costs: tuple[float, ...]) -> bool:
-        return all(own <= most for own, most in zip(self.costs, costs, strict=True))
-
-    @property
-    def works(self) -> bool:
-        tree = self.tree
-        return all(tree.join_chance(v) > 0 for v, links in tree.links_at.items() if len(links) > 1)
+SOFT, FIRM, STIFF = 8.0, 30.0, 200.0
+"""Weights of a shortfall. A soft limit lets a draft cross it on its way to a better one."""
+HEATS = ((12, SOFT), (40, FIRM), (150, STIFF))
+"""Of a race: the moves for each span, and the weight of a shortfall. The best third goes on."""
+WANDERING = 250
+"""The moves for each span, while the tree may change."""
 
 
 class Survey:
-    def __init__(self, task: qa.Task, hardware: Hardware) -> None:
-        self._task, self._hardware, self._routes = task, hardware, Routes(task, hardware)
-        self._found: list[Route] = []
+    def __init__(self, metrics: Metrics, hardware: Hardware, bypass: bool) -> None:
+        self._metrics, task = metrics, metrics.task
+        usable = usable_links(task, hardware, bypass)
+        self.annealer, routes = (
+            Annealer(metrics, hardware, usable, bypass),
+            Routes(task, hardware, usable),
+        )
+        self._costs = functools.cache(task.costs)
+        self._others = [n for n in task.objectives if n not in task.directions]
+        self.below: Mapping[str, float] = {}
+        """Limits on those objectives that only `task.costs` knows."""
+        found = routes.of_links() if not bypass or task.sums or task.exact_trees() else ()
+        trees = {
+            (frozenset(links), frozenset(passed)): (links, passed)
+            for links, passed in itertools.chain(found, routes.of_spans() if bypass else ())
+        }
+        self.seeds = [self.annealer.first_draft(*route) for route in trees.values()]
+        self._drafts = list(self.seeds)
+        self._values = np.array([draft.values for draft in self.seeds])
 
-    def _screened(self, trees: Iterable[Links]) -> Iterator[Route]:
-        task = self._task
-        for links in trees:
-            if (costs := task.costs(links)) is not None:
-                tree = Tree(self._hardware, links, task.terminals)
-                drafts = [Annealer(tree, task.check).first_draft()]
-                for price in SCREENING_PRICES:
-                    drafts.append(drafts[-1].improved(aim(task, price), SCREENING_EFFORT))
-                self._found.append(Route(tree, costs, drafts[1:]))
-                if self._found[-1].works:
-                    yield self._found[-1]
+    def cost(self, name: str, draft: Draft) -> float:
+        if name in self._metrics.costs:
+            return float(draft.values[self._metrics.costs[name]])
+        costs = self._costs(draft.links)
+        return math.inf if costs is None else float(costs[self._others.index(name)])
 
-    def explore(self) -> Iterator[Route]:
-        """Each route as it is found."""
-        yield from self._screened(self._routes.varied(BLENDS))
-        tried: set[Links] = set()
-        for _ in range(ROUNDS):
-            # Where every tree so far breaks a limit or cannot work, a detour may not.
-            best = [route.tree.links for route in self.best(8)] or list(self._routes.blends)
-            fresh = [links for links in best if links not in tried]
-            tried.update(fresh)
-            yield from self._screened(self._routes.similar(best, SIMILAR))
-            yield from self._screened(self._routes.detours(fresh, DETOURS))
+    def admits(self, draft: Draft) -> bool:
+        """Whether it meets the limits that the estimate does not know."""
+        return self._costs(draft.links) is not None and all(
+            self.cost(name, draft) <= most for name, most in self.below.items()
+        )
 
-    def best(self, count: int) -> list[Route]:
-        """The `count` that come nearest the best at some price, and the best for each cost."""
-        routes = [route for route in self._found if route.works]
-        if not routes:
-            return []
-        values = np.array([[(d.log_rate, d.log_quality) for d in r.drafts] for r in routes])
-        prices = np.array([0, 2, 4, 8, 15, 30, 60, 300])
-        scores = (values[..., :1] + values[..., 1:] * prices).max(axis=1)
-        behind = (scores.max(axis=0) - scores) / (1 + prices / 15)
-        margins = nearly_fidelity(values[..., 1]) - self._task.min_fidelity
-        falls_short = margins.max(axis=1) < -0.02
-        ranked = np.lexsort((behind.mean(axis=1), behind.min(axis=1), falls_short)).tolist()
-        rate_at_floor = np.where(margins >= 0, values[..., 0], -math.inf).max(axis=1)
-        chosen = [int(rate_at_floor.argmax())] * bool(rate_at_floor.max() > -math.inf)
-        chosen += ranked[:count]
-        if routes[0].costs:
-            for merit in (rate_at_floor, scores[:, 0], scores[:, -1]):
-                points = [(-merit[index], *route.costs) for index, route in enumerate(routes)]
-                chosen += unbeaten(ranked, points.__getitem__)[-count:]
-        return [routes[index] for index in dict.fromkeys(chosen)]
+    def best(self, aim: Floats, stiffness: float, count: int) -> list[Draft]:
+        """They differ in their keys."""
+        if added := self._drafts[len(self._values) :]:
+            self._values = np.concatenate([self._values, [draft.values for draft in added]])
+        best = dict[float, Draft]()
+        for index in np.argsort(-self._metrics.scores(aim, self._values, stiffness)).tolist():
+            draft = self._drafts[index]
+            if draft.key not in best and self.admits(draft):
+                best[draft.key] = draft
+                if len(best) == count:
+                    break
+        return list(best.values())
+
+    def improved(
+        self, draft: Draft, aim: Floats, effort: float, stiffness: float, freedom: float
+    ) -> Draft:
+        count = 1 if freedom < kernels.SITES else 3 if freedom == kernels.SITES else 12
+        found = self.annealer.improved(draft, aim, effort, stiffness, freedom, count)
+        self._drafts += found
+        return max(found, key=lambda draft: draft.table[0, kernels.SCORE])
+
+    def race(self, field: list[Draft], aim: Floats) -> None:
+        """Anneal each on its own tree, briefly, and the better ones for longer."""
+        for effort, stiffness in HEATS:
+            found = [self.improved(d, aim, effort, stiffness, kernels.SITES) for d in field]
+            found.sort(key=lambda draft: draft.table[0, kernels.SCORE])
+            field = list({draft.key: draft for draft in found}.values())
+            field.sort(key=lambda draft: -draft.table[0, kernels.SCORE])
+            del field[max(len(field) // 3, 3) :]
+
+    def race_seeds(self, aim: Floats) -> None:
+        """All but those whose bound is beaten: the rate of the slowest span, with no noise."""
+        bounds = self._values[: len(self.seeds)].copy()
+        bounds[:, : len(SPEEDS)] = bounds[:, [kernels.SLOWEST_SPAN]] + [0, 0.4, 0]
+        bounds[:, self._metrics.linear :], bounds[:, kernels.CROWDING : kernels.COSTS] = 1, 0
+        leaders = self.best(aim, SOFT, 3)
+        self.race(leaders, aim)
+        known = [self._metrics.scores(aim, d.values, STIFF) for d in self.best(aim, STIFF, 1)]
+        is_open = self._metrics.scores(aim, bounds, SOFT) > max(known, default=-math.inf)
+        self.race(list(filter(self.admits, itertools.compress(self.seeds, is_open))), aim)
+
+    def wander(self, aim: Floats, rounds: int, effort: float = 1.0) -> None:
+        """Let the best drafts change their trees, and race those that they meet, while it gains."""
+        raced, before = set[float](), -math.inf
+        for turn in range(rounds):
+            starts = self.best(aim, FIRM, 3) or self.seeds
+            for draft, stiffness in zip(starts, (SOFT, FIRM, SOFT), strict=False):
+                self.improved(draft, aim, WANDERING * effort, stiffness, kernels.ROUTES)
+            field = [d for d in self.best(aim, SOFT, int(16 * effort)) if d.key not in raced]
+            raced.update(draft.key for draft in field)
+            self.race(field, aim)
+            scores = [self._metrics.scores(aim, d.values, STIFF) for d in self.best(aim, STIFF, 1)]
+            if turn and max(scores, default=-math.inf) < before + 0.003:
+                return
+            before = float(max(scores, default=-math.inf))

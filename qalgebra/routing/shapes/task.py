@@ -1,15 +1,21 @@
 """A request as a `ProtocolScheme` is handed it."""
 
+import functools
+import math
 from collections.abc import Callable, Sequence
 
+import attrs
 import numpy as np
 
-from qalgebra.algebra.protocols import Task
+from qalgebra.algebra.protocols import LinkSum, Task
+from qalgebra.errors import QalgebraError
+from qalgebra.expression.methods import PathMethods
+from qalgebra.routing.infeasibility import SECONDS
 from qalgebra.routing.plans.link_trees import open_links, scored_links
-from qalgebra.routing.plans.link_values import LinkValues, link_values
+from qalgebra.routing.plans.link_values import LinkValues, link_values, tree_link_values
 from qalgebra.routing.request import ALWAYS_REPORTED, Request
 from qalgebra.search.arrays import Floats
-from qalgebra.search.budget import Budget
+from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.problem import lenient
 
 
@@ -23,6 +29,52 @@ def _steering_cost(direction: int, of_links: LinkValues) -> Floats:
     return np.asarray(costs - costs.min(initial=0))
 
 
+def _link_sum(request: Request, name: str) -> LinkSum | None:
+    measure, direction = request.measures[name], request.direction(name)
+    is_path = isinstance(measure, PathMethods)
+    if not (of_links := tree_link_values(request, measure)):
+        return None
+    operation, values = of_links
+    bounds = [lenient(x.bound, direction) for x in request.limits if x.name == name]
+    worst = np.append(
+        values, max(bounds, key=lambda x: direction * x, default=-direction * math.inf)
+    )
+    if operation == ("min" if direction > 0 else "max"):
+        levels, ranks = np.unique(-direction * values, return_inverse=True)
+        most = np.searchsorted(levels, -direction * worst[-1], "right") - 1.0
+        return LinkSum(ranks.astype(float), "link", most if bounds else math.inf)
+    with np.errstate(divide="ignore"):
+        costs = -direction * (np.log(np.maximum(worst, 0)) if operation == "mul" else worst)
+    if operation not in ("add", "mul") or costs[:-1].min(initial=0) < 0:
+        return None
+    over = "branch" if is_path and not request.is_one_path else "tree"
+    return LinkSum(np.minimum(costs[:-1], 1e100), over, float(costs[-1]))
+
+
+def _exact_trees(request: Request, budget: Budget) -> list[tuple[int, ...]]:
+    """From the exact front of the paper's model, under the metrics that the links decide."""
+    from qalgebra.routing.resolving import request_for
+
+    limits = [limit for limit in request.limits if limit.name in request.measures]
+    rules = attrs.evolve(
+        request.rules,
+        scheme="path" if request.is_one_path else "tree",
+        objective=[*ALWAYS_REPORTED, *(n for n in request.objectives if n in request.measures)],
+        at_least={limit.name: limit.bound for limit in limits if limit.direction > 0},
+        at_most={limit.name: limit.bound for limit in limits if limit.direction < 0},
+        min_fidelity=0.0,
+        min_path_fidelity=0.0,
+    )
+    effort = Effort(time_limit=min(SECONDS, max(budget.seconds_left / 2, 1e-3)))
+    try:
+        names, catalogue = request.terminal_names, request.catalogue
+        exact = request_for(request.network, names, catalogue, rules, effort, among_others=True)
+        plans = exact.shape.find(exact, effort, effort.budget()).plans
+    except QalgebraError:
+        return []
+    return [tuple(link for branch in plan.branches for link in branch.links) for plan in plans]
+
+
 def task_for(request: Request, budget: Budget, note: Callable[[str], None]) -> Task:
     usable, link_costs = open_links(request), []
     for path in request.paths:
@@ -32,6 +84,8 @@ def task_for(request: Request, budget: Budget, note: Callable[[str], None]) -> T
                 if limit.name == path.name:
                     worst = lenient(limit.bound, limit.direction)
                     usable &= limit.direction * of_links.values >= limit.direction * worst
+    sums = {name: total for name in request.measures if (total := _link_sum(request, name))}
+    is_opaque = len(sums) < len(request.measures)
     others = [name for name in request.objectives if name in request.measures]
 
     def costs(links: Sequence[int]) -> tuple[float, ...] | None:
@@ -69,6 +123,8 @@ def task_for(request: Request, budget: Budget, note: Callable[[str], None]) -> T
         seed=request.rules.seed,
         usable=usable,
         link_costs=tuple(link_costs),
+        sums=sums,
+        exact_trees=functools.cache(lambda: _exact_trees(request, budget) if is_opaque else []),
         costs=costs,
         check=check,
         note=note,

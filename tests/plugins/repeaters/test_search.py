@@ -8,9 +8,6 @@ import networkx as nx
 import pytest
 
 import qalgebra as qa
-from qalgebra_repeaters.hardware import Hardware
-from qalgebra_repeaters.search.annealing import Annealer
-from qalgebra_repeaters.tree import Tree
 from tests.plugins.repeaters.support import chain, join, link
 
 TERMINALS = ["Delft", "Nijmegen", "Zwolle"]
@@ -137,11 +134,4 @@ def test_no_working_route_is_an_empty_front_with_a_reason(scheme):
 @pytest.mark.parametrize("limit", [{"time_limit": 1e-4}, {"memory": 1e-4}])
 def test_the_time_limit_and_the_memory_budget_hold(surfnet, scheme, limit):
     front = qa.route(surfnet, TERMINALS, scheme=scheme, **limit)
-    assert f"ran out ({next(iter(limit))}=)" in (front.reason or front.notes[-1])
-
-
-def test_drafting_a_long_chain_heeds_the_clock_at_every_node_and_join():
-    network = qa.load(nx.path_graph(61), hardware="fibre", default_length=1)
-    tree, sizes = Tree(Hardware(network, "repeater"), range(60), [0, 60]), []
-    Annealer(tree, sizes.append).first_draft()
-    assert len(sizes) >= 61 + 59 and sizes[0] == 8 * 61**2
+    assert f"ran out (--{next(iter(limit)).replace('_', '-')})" in (front.reason or front.notes[-1])

@@ -1,0 +1,173 @@
+"""The course that both searches take: the best plan for each objective, at each level of cost."""
+
+import abc
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+import attrs
+import numpy as np
+
+import qalgebra as qa
+from qalgebra_repeaters.hardware import Floats, Hardware
+from qalgebra_repeaters.search import kernels
+from qalgebra_repeaters.search.bounds import why_none
+from qalgebra_repeaters.search.drafts import Draft
+from qalgebra_repeaters.search.goals import SPEEDS, Goal, Metrics
+from qalgebra_repeaters.search.routes import Routes, usable_links
+from qalgebra_repeaters.search.survey import STIFF, Survey
+from qalgebra_repeaters.tree import Tree
+from qalgebra_repeaters.waiting.evaluator import Evaluator
+from qalgebra_repeaters.waiting.resolution import FINAL, TooSlow
+
+PRICES = (250, 120, 70, 45, 30, 20, 14, 10, 7, 5, 3.5, 2.2, 1.2)
+"""What a relative gain in an objective is worth, in relative loss of rate."""
+ANY_PRICE = 1e5
+MOST_LEVELS = 16
+"""Of the objectives that a plan's tree and sites decide."""
+
+
+class Search(abc.ABC):
+    def __init__(self, task: qa.Task, hardware: Hardware) -> None:
+        self.task, self.hardware, self.metrics = task, hardware, Metrics(task, hardware)
+        self.found: list[tuple[Draft, Floats]] = []
+        """Each plan so far, with its true values."""
+        self.too_slow: TooSlow | None = None
+        self._costs = [
+            n for n in task.objectives if n not in task.directions or n in self.metrics.costs
+        ]
+        self._objectives = [name for name in task.objectives if name not in self._costs] or ["rate"]
+
+    @abc.abstractmethod
+    def best(self, survey: Survey, goal: Goal, aim: Floats) -> Iterator[qa.Plan]:
+        """Plans for the goal, the best among them. The survey has raced for the aim."""
+
+    @abc.abstractmethod
+    def samples(self, survey: Survey, drafts: list[tuple[Goal, Draft]]) -> Iterator[qa.Plan]:
+        """Plans along the front, from the best draft for each of some goals."""
+
+    def keep(self, draft: Draft, plan: qa.Plan) -> qa.Plan:
+        self.found.append((draft, self.metrics.of_plan(draft.values, plan)))
+        return plan
+
+    def known(self, survey: Survey, goal: Goal) -> list[tuple[Draft, Floats]]:
+        """The plans so far that meet its limits, best first."""
+        fit = [pair for pair in self.found if goal.margin(pair[1]) >= 0 and survey.admits(pair[0])]
+        return sorted(fit, key=lambda pair: -goal.gain(pair[1]))
+
+    def plans(self) -> Iterator[qa.Plan]:
+        task = self.task
+        limits = dict(task.limits) | {name: total.most for name, total in task.sums.items()}
+        limits = {name: bound for name, bound in limits.items() if bound < math.inf}
+        # First as without the option, so that the answer with it is never worse.
+        for bypass in sorted({False, task.bypass}):
+            if why_none(attrs.evolve(task, bypass=bypass), self.hardware):
+                continue
+            survey = Survey(self.metrics, self.hardware, bypass)
+            levels = [dict[str, float]()] if survey.seeds else []
+            for done, caps in enumerate(levels):
+                survey.below = {n: c for n, c in caps.items() if n not in self.metrics.costs}
+                within = limits | {n: c for n, c in caps.items() if n in self.metrics.costs}
+                yield from self._level(survey, within, is_first=not done)
+                goal = self._goal(self._objectives[0], within)
+                for draft, _ in self.known(survey, goal)[:1]:
+                    levels += self._cheaper(survey, draft, caps, levels)
+        if not task.bypass and len(task.terminals) == 2 and "rate" in task.objectives:
+            self._note_direct_span(self._goal("rate", limits))
+        if self.too_slow and not self.found and limits.get("fidelity", 0) <= 0.5:
+            raise self.too_slow
+        if self.too_slow:
+            task.note(f"Plans that may be better were passed over. {self.too_slow}")
+
+    def _note_direct_span(self, goal: Goal) -> None:
+        task, hardware = self.task, self.hardware
+        usable, (start, end) = usable_links(task, hardware, True), task.terminals
+        links = next(Routes(task, hardware, usable).ways(int(start), [end], set()))
+        if len(links) < 2 or task.costs(links) is None:
+            return
+        with suppress(TooSlow):
+            tree = Tree(hardware, links, task.terminals)
+            plan = Evaluator(tree, FINAL, task.check).plan(qa.Span(tuple(links)))
+            values = self.metrics.of_plan(np.zeros(self.metrics.width), plan)
+            rates = [own[kernels.RATE] for _, own in self.found if goal.margin(own) >= 0]
+            if goal.margin(values) >= 0 and values[kernels.RATE] > max(rates, default=-math.inf):
+                task.note(
+                    f"A direct fibre that passes the nodes between would be faster: it gives "
+                    f"{plan.values['rate']:.3g} pairs a second, of fidelity "
+                    f"{plan.values['fidelity']:.3g}. Add --bypass to let plans pass nodes."
+                )
+
+    def _cheaper(
+        self,
+        survey: Survey,
+        draft: Draft,
+        caps: Mapping[str, float],
+        levels: list[dict[str, float]],
+    ) -> list[dict[str, float]]:
+        """Limits just below each cost of the draft. The later ones skip, to reach the least."""
+        cheaper, left = [], (MOST_LEVELS - len(levels)) // max(len(self._costs), 1)
+        for name in self._costs if left > 0 else ():
+            cost, least = survey.cost(name, draft), min(survey.cost(name, d) for d in survey.seeds)
+            cap = cost - 1e-9 * (abs(cost) or 1)
+            if 2 * len(levels) > MOST_LEVELS and least < cap:
+                cap = min(cap, least + (cost - least) * (1 - 1 / left) + 1e-9 * abs(least))
+            is_possible = cap >= 0 or name not in self.metrics.costs
+            if is_possible and (level := {**caps, name: cap}) not in levels:
+                cheaper.append(level)
+        return cheaper
+
+    def _goal(self, name: str, limits: Mapping[str, float]) -> Goal:
+        """Beside the rate, and with no limit on it, fidelity is not pursued at any price."""
+        is_free = name == "fidelity" and "rate" in self._objectives and not SPEEDS.keys() & limits
+        return Goal(self.metrics, name, PRICES[0] if is_free else ANY_PRICE, limits)
+
+    def aim(self, survey: Survey, goal: Goal, start: Draft) -> Floats:
+        """It touches the goal at the best draft that is known."""
+        drafts = survey.best(goal.aim(start.values), STIFF, 3) or [start]
+        return goal.aim(max([start, *drafts], key=lambda d: goal.merit(d.values)).values)
+
+    def _level(
+        self, survey: Survey, limits: Mapping[str, float], *, is_first: bool
+    ) -> Iterator[qa.Plan]:
+        along: list[tuple[Goal, Draft]] = []
+        for name in sorted(self._objectives, key=lambda name: not self.metrics.is_speed(name)):
+            goal, start = self._goal(name, limits), survey.seeds[0]
+            aim = self.aim(survey, goal, start)
+            if is_first:
+                survey.race_seeds(aim)
+            else:
+                survey.race(survey.best(aim, STIFF, 6), aim)
+            for _ in range(3 if name in self.task.state_metrics else 0):
+                start = max(
+                    [start, *survey.best(aim, STIFF, 3)], key=lambda d: goal.merit(d.values)
+                )
+                aim = (aim + goal.aim(start.values)) / 2
+                survey.race(survey.best(aim, STIFF, 4), aim)
+            if goal.price == ANY_PRICE:
+                yield from self.best(survey, goal, aim)
+                if not self.known(survey, goal) and not self.too_slow:
+                    return
+            is_alone = len(self._objectives) == 1 and not self.too_slow
+            if not self.metrics.is_speed(name) and not is_alone:
+                along += self._along(survey, goal)
+        yield from self.samples(survey, along)
+
+    def _along(self, survey: Survey, goal: Goal) -> Iterator[tuple[Goal, Draft]]:
+        """From the best in the objective towards the fastest, while the drafts differ enough."""
+        fastest = self.known(survey, goal._replace(price=0.0))[:1]
+        shown, draft = [draft.values for draft, _ in fastest], survey.seeds[0]
+        for price in PRICES:
+            goal = goal._replace(price=price)
+            aim = self.aim(survey, goal, draft)
+            survey.wander(aim, 1, 0.3)
+            for draft in survey.best(aim, STIFF, 1):
+                level = self.metrics.margin(goal.objective, None, draft.values)
+                if all(
+                    abs(level - self.metrics.margin(goal.objective, None, values)) > 3e-4
+                    and abs(draft.values[kernels.RATE] - values[kernels.RATE]) > 0.01
+                    for values in shown
+                ):
+                    shown.append(draft.values)
+                    yield goal, draft
+                elif fastest and draft.values[kernels.RATE] > shown[0][kernels.RATE] - 0.01:
+                    return
