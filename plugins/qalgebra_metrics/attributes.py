@@ -2,6 +2,7 @@
 
 import copy
 import math
+from abc import abstractmethod
 from typing import Self
 
 import qalgebra as qa
@@ -16,8 +17,8 @@ class _OfAttribute(qa.PathAlgebra):
     """The values for which a further link never helps."""
     of_no_links: float
 
-    def combine(self, first: float, second: float) -> float:
-        raise NotImplementedError
+    @abstractmethod
+    def combine(self, first: float, second: float) -> float: ...
 
     def with_argument(self, argument: str) -> Self:
         metric = copy.copy(self)

@@ -119,10 +119,10 @@ class Decoherence(qa.PathAlgebra):
         return rate + self.start(step.there)
 
     def with_argument(self, argument: str) -> qa.PathAlgebra:
-        return Relaxation() if pauli_named(argument, "decoherence") == "Z" else self
+        return RelaxationRate() if pauli_named(argument, "decoherence") == "Z" else self
 
 
-class Relaxation(Decoherence):
+class RelaxationRate(Decoherence):
     """The rate at which the Z correlation decays, by T1: decoherence:Z."""
 
     node = {"relaxation_time": LIFETIME}

@@ -1,5 +1,6 @@
 """Any pure state, made at a star's centre and teleported along its branches."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,7 +25,7 @@ def squared_means(vector: Vector) -> Vector:
     table = np.outer(vector.conj(), vector).reshape((2,) * 2 * qubits)
     for left in range(qubits, 0, -1):
         table = np.tensordot(table, _PAULIS, ([0, left], [1, 2]))
-    return table.real**2 / len(vector)
+    return np.asarray(table.real**2 / len(vector))
 
 
 def support_weights(vector: Vector) -> list[float]:
@@ -91,9 +92,9 @@ class PauliPureStateFidelity(OfEachPair):
 class PureState(qa.State):
     """A target state that is given by its vector."""
 
+    @abstractmethod
     def vector(self, argument: str | None, qubits: int) -> Vector:
         """Its 2^qubits amplitudes. The first terminal is the most significant bit."""
-        raise NotImplementedError
 
     def fidelity(self, argument: str | None, terminals: int) -> qa.TreeAlgebra:
         if terminals > MOST_QUBITS:

@@ -15,7 +15,7 @@ from qalgebra_metrics.paths import (
     NON_NEGATIVE,
     UNIT,
     PauliGamma,
-    Relaxation,
+    RelaxationRate,
     fresh_correlation,
     pauli_named,
 )
@@ -61,7 +61,7 @@ class SequentialGamma(qa.PathAlgebra):
         made = copy.copy(self)
         made.pauli = pauli_named(argument, self.name)
         made.link = {**PauliGamma(argument).link, **SequentialTime.link}
-        made.node = Relaxation.node if argument == "Z" else Decoherence.node
+        made.node = RelaxationRate.node if argument == "Z" else Decoherence.node
         return made
 
     def start(self, node: qa.Values) -> float:

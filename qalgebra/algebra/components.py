@@ -1,5 +1,6 @@
 """What plugins supply besides metrics: schemes, target states and ways to use a link."""
 
+from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -61,29 +62,11 @@ class Scheme(Component):
             The `Network`, less the links of any nodes to avoid.
         terminals
             Their names.
-
-        Examples
-        --------
-        >>> def propose(self, network, terminals):
-        ...     return [qa.Plan(terminals[0], [qa.Branch(terminals)])]
         """
         return None
 
     def details(self, plan: Plan, terminals: Sequence[Hashable]) -> Mapping[str, float]:
-        """Further figures to report beside a scored plan.
-
-        Parameters
-        ----------
-        plan
-            The plan, with its branches.
-        terminals
-            Their names.
-
-        Examples
-        --------
-        >>> def details(self, plan, terminals):
-        ...     return {"swaps": sum(len(branch.links) - 1 for branch in plan.branches)}
-        """
+        """Further figures to report beside a scored plan."""
         return {}
 
 
@@ -104,6 +87,7 @@ class State(Component):
     group = "state"
     suffix: str | None = None
 
+    @abstractmethod
     def fidelity(self, argument: str | None, terminals: int) -> str | TreeAlgebra:
         """The algebra of its fidelity, or the name of one, or of a branch field.
 
@@ -115,13 +99,7 @@ class State(Component):
             What follows the colon, or the file's path; None if there is neither.
         terminals
             How many there are.
-
-        Examples
-        --------
-        >>> def fidelity(self, argument, terminals):
-        ...     return "w-fidelity"
         """
-        raise NotImplementedError
 
 
 class LinkVariants(Component):
@@ -150,6 +128,7 @@ class LinkVariants(Component):
     group = "link variant"
     link: Mapping[str, Range] = {}
 
+    @abstractmethod
     def variants(self, link: Values, argument: str | None) -> Mapping[str, Mapping[str, Any]]:
         """For each variant's label, the attributes that it changes. List the bare link too.
 
@@ -159,10 +138,4 @@ class LinkVariants(Component):
             The declared attributes, as numpy arrays with one entry for each link of the network.
         argument
             What follows the colon; None if there is none.
-
-        Examples
-        --------
-        >>> def variants(self, link, argument):
-        ...     return {"bare": {}, "twice": {"probability": 1 - (1 - link.probability) ** 2}}
         """
-        raise NotImplementedError

@@ -5,6 +5,7 @@ and `node` (for a tree, `branch`), signatures `signature`, φ `allows` and `poss
 and f `weight`. A signature is a float, or a tuple of floats of fixed length.
 """
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -15,7 +16,11 @@ from qalgebra.errors import InputError
 
 
 class Component:
-    """Anything that a plugin registers. Names are unique within a group."""
+    """Anything that a plugin registers. Names are unique within a group.
+
+    It has no metaclass, so that a plugin may bring its own. Its abstract methods are looked for
+    when it is registered.
+    """
 
     group: ClassVar[str]
     name: str
@@ -81,7 +86,7 @@ class Algebra(Component):
         word : str
             Such as "ZZ" or "XYY".
         """
-        raise NotImplementedError
+        raise InputError(f"{self.name} is no fidelity of a state with the correlation {word}.")
 
 
 class PathAlgebra(Algebra):
@@ -123,96 +128,28 @@ class PathAlgebra(Algebra):
     least_fidelity: float | None = None
     """The fidelity at which `possible` cuts paths off, if it does. A lower floor gets a note."""
 
+    @abstractmethod
     def start(self, node: Values) -> Any:
-        """The signature of the path of no links at `node`.
+        """The signature of the path of no links at `node`, given its declared attributes."""
 
-        Parameters
-        ----------
-        node : Values
-            The node's declared attributes.
-
-        Examples
-        --------
-        >>> def start(self, node):
-        ...     return 2 / node.coherence_time
-        """
-        raise NotImplementedError
-
+    @abstractmethod
     def extend(self, signature: Any, step: Step, /) -> Any:
-        """The signature after one more link.
-
-        Parameters
-        ----------
-        signature
-            The signature so far.
-        step : Step
-            The link, and the nodes at its ends.
-
-        Examples
-        --------
-        >>> def extend(self, time, step):
-        ...     return time + 2 * step.link.time
-        """
-        raise NotImplementedError
+        """The signature after one more `Step`: a link, and the nodes at its ends."""
 
     def weight(self, signature: Any, /) -> Any:
-        """What paths are ranked by. A tuple ranks by its first part, then its second.
-
-        Parameters
-        ----------
-        signature
-            A path's signature.
-
-        Examples
-        --------
-        >>> def weight(self, gamma):
-        ...     return (1 + 3 * gamma) / 4
-        """
+        """What paths are ranked by. A tuple ranks by its first part, then its second."""
         return signature
 
     def allows(self, step: Step) -> Any:
-        """Whether any path may take this step.
-
-        Parameters
-        ----------
-        step : Step
-            The link, and the nodes at its ends.
-
-        Examples
-        --------
-        >>> def allows(self, step):
-        ...     return step.link.width > 0
-        """
+        """Whether any path may take this step."""
         return True
 
     def possible(self, signature: Any, /) -> Any:
-        """Whether a path with this signature can be used. Extending must not revive one.
-
-        Parameters
-        ----------
-        signature
-            A path's signature.
-
-        Examples
-        --------
-        >>> def possible(self, rent):
-        ...     return rent <= 5000
-        """
+        """Whether a path with this signature can be used. Extending must not revive one."""
         return True
 
     def invariant(self, signature: Any, /) -> Any:
-        """A fact about every signature, for the prover to establish and then use.
-
-        Parameters
-        ----------
-        signature
-            A path's signature.
-
-        Examples
-        --------
-        >>> def invariant(self, times):
-        ...     return times[0] <= times[1]
-        """
+        """A fact about every signature, for the prover to establish and then use."""
         return True
 
     def over_branches(self) -> "TreeAlgebra | None":
@@ -220,11 +157,6 @@ class PathAlgebra(Algebra):
 
         It reads this one by name, and needs a name of its own. With None, a plan counts as its
         worst branch.
-
-        Examples
-        --------
-        >>> def over_branches(self):
-        ...     return TotalRent()
         """
         return None
 
@@ -256,20 +188,9 @@ class Contraction(Algebra):
     kind = "contraction"
     path: Mapping[str, Range] = {}
 
+    @abstractmethod
     def contract(self, path: Values) -> Any:
-        """The path's value.
-
-        Parameters
-        ----------
-        path : Values
-            The values that `path` declares.
-
-        Examples
-        --------
-        >>> def contract(self, path):
-        ...     return path["key-rate"] * path.probability
-        """
-        raise NotImplementedError
+        """The path's value, given those that `path` declares."""
 
 
 class TreeAlgebra(Algebra):
@@ -308,99 +229,30 @@ class TreeAlgebra(Algebra):
     signature: Range | tuple[Range, ...] | None = None
     terminals: int
 
+    @abstractmethod
     def start(self, node: Values) -> Any:
-        """The signature of a junction at `node`, before any branch.
+        """The signature of a junction at `node`, before any branch."""
 
-        Parameters
-        ----------
-        node : Values
-            The node's declared attributes.
-
-        Examples
-        --------
-        >>> def start(self, node):
-        ...     return node.merge_probability
-        """
-        raise NotImplementedError
-
+    @abstractmethod
     def extend(self, tree: Any, branch: Values, /) -> Any:
-        """The signature with one more branch, which serves terminal number `branch.terminal`.
-
-        Parameters
-        ----------
-        tree
-            The signature so far.
-        branch : Values
-            The values that `branch` declares, and `terminal`.
-
-        Examples
-        --------
-        >>> def extend(self, chance, branch):
-        ...     return chance * branch.probability
-        """
-        raise NotImplementedError
+        """The signature with one more branch, which serves terminal number `branch.terminal`."""
 
     def weight(self, tree: Any, /) -> Any:
-        """The one number that stars and trees are ranked by.
-
-        Parameters
-        ----------
-        tree
-            A signature.
-
-        Examples
-        --------
-        >>> def weight(self, tree):
-        ...     return tree[0] / (1 + tree[1])
-        """
+        """The one number that stars and trees are ranked by."""
         return tree
 
     def allows(self, node: Values) -> Any:
-        """Whether branches may be merged at `node`.
-
-        Parameters
-        ----------
-        node : Values
-            The node's declared attributes.
-
-        Examples
-        --------
-        >>> def allows(self, node):
-        ...     return node.merge_probability > 0
-        """
+        """Whether branches may be merged at `node`."""
         return True
 
     def invariant(self, tree: Any, served: int, /) -> Any:
-        """A fact about every tree that serves `served` terminals so far.
-
-        Parameters
-        ----------
-        tree
-            A signature.
-        served : int
-            How many terminals it serves.
-
-        Examples
-        --------
-        >>> def invariant(self, errors, served):
-        ...     return errors <= served
-        """
+        """A fact about every tree that serves `served` terminals so far."""
         return True
 
     def order(self, tree: Any, /) -> Any:
         """Quantities, each higher-is-better, that say when an unfinished tree dominates another.
 
         Needed only where the parts of the signature, each in one direction, do not say it.
-
-        Parameters
-        ----------
-        tree
-            A signature.
-
-        Examples
-        --------
-        >>> def order(self, tree):
-        ...     return tree[0], tree[0] + tree[1]
         """
         return None
 
@@ -428,54 +280,17 @@ class SteinerAlgebra(TreeAlgebra):
     True
     """
 
+    @abstractmethod
     def leaf(self, terminal: int) -> Any:
-        """The signature of terminal number `terminal` on its own.
+        """The signature of terminal number `terminal`, counted from 0, on its own."""
 
-        Parameters
-        ----------
-        terminal : int
-            Its place among the terminals, from 0.
-
-        Examples
-        --------
-        >>> def leaf(self, terminal):
-        ...     return 0.0
-        """
-        raise NotImplementedError
-
+    @abstractmethod
     def carry(self, subtree: Any, branch: Values, /) -> Any:
-        """The subtree, as seen from the near end of the branch that leads to it.
+        """The subtree, as seen from the near end of the branch that leads to it."""
 
-        Parameters
-        ----------
-        subtree
-            The signature at the branch's far end.
-        branch : Values
-            The values that `branch` declares.
-
-        Examples
-        --------
-        >>> def carry(self, depth, branch):
-        ...     return depth + branch.time
-        """
-        raise NotImplementedError
-
+    @abstractmethod
     def merge(self, tree: Any, carried: Any, /) -> Any:
-        """A junction's signature with one more carried subtree.
-
-        Parameters
-        ----------
-        tree
-            The junction's signature so far.
-        carried
-            What `carry` gave.
-
-        Examples
-        --------
-        >>> def merge(self, depth, carried):
-        ...     return max(depth, carried)
-        """
-        raise NotImplementedError
+        """A junction's signature with one more subtree, as `carry` gave it."""
 
     def extend(self, tree: Any, branch: Values, /) -> Any:
         """The signature with one more branch to a terminal: its leaf, carried and merged."""

@@ -1,5 +1,6 @@
 """The algebra that joins two parts of a path, so that the order of the joins is a choice too."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
@@ -39,97 +40,26 @@ class SegmentAlgebra(Algebra):
     node: Mapping[str, Range] = {}
     signature: Range | tuple[Range, ...] | None = None
 
+    @abstractmethod
     def start(self, link: Values, left: Values, right: Values, /) -> Any:
-        """The signature of a segment of one link: a float, or a tuple of floats.
+        """The signature of one link between the nodes `left` and `right`."""
 
-        Parameters
-        ----------
-        link
-            The link's declared attributes.
-        left, right
-            Those of the nodes at its ends.
-
-        Examples
-        --------
-        >>> def start(self, link, left, right):
-        ...     return 2 * link.time / link.probability
-        """
-        raise NotImplementedError
-
+    @abstractmethod
     def join(self, left: Any, right: Any, node: Values, /) -> Any:
-        """The signature of two segments, joined.
-
-        Parameters
-        ----------
-        left, right
-            The signatures of the two.
-        node
-            The declared attributes of the node where they meet.
-
-        Examples
-        --------
-        >>> def join(self, left, right, node):
-        ...     return 1.5 * max(left, right) / node.swap_probability
-        """
-        raise NotImplementedError
+        """The signature of two segments, joined at `node`."""
 
     def weight(self, signature: Any, /) -> Any:
-        """The one number that segments are ranked by.
-
-        Parameters
-        ----------
-        signature
-            A segment's signature.
-
-        Examples
-        --------
-        >>> qa.SegmentAlgebra().weight(0.5)
-        0.5
-        """
+        """The one number that segments are ranked by."""
         return signature
 
     def allows(self, node: Values, /) -> Any:
-        """Whether segments may be joined at a node.
-
-        Parameters
-        ----------
-        node
-            Its declared attributes.
-
-        Examples
-        --------
-        >>> def allows(self, node):
-        ...     return node.swap_probability > 0
-        """
+        """Whether segments may be joined at a node."""
         return True
 
     def possible(self, signature: Any, /) -> Any:
-        """Whether a segment can be used, alone or in a join. If one can, so must any better one.
-
-        Parameters
-        ----------
-        signature
-            The segment's signature.
-
-        Examples
-        --------
-        >>> def possible(self, gamma):
-        ...     return gamma >= 1 / 3
-        """
+        """Whether a segment can be used, alone or in a join. If one can, so must any better one."""
         return True
 
     def invariant(self, signature: Any, /) -> Any:
-        """A fact about every signature, for the prover to establish and then use.
-
-        Parameters
-        ----------
-        signature
-            A segment's signature.
-
-        Examples
-        --------
-        >>> def invariant(self, signature):
-        ...     latency, time = signature
-        ...     return latency >= time
-        """
+        """A fact about every signature, for the prover to establish and then use."""
         return True

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -96,6 +97,7 @@ class StateMetric(Algebra):
     kind = "state"
     terminals: int
 
+    @abstractmethod
     def value(self, state: DeliveredState, /) -> Any:
         """The plan's value. Raise `InputError` for a number of terminals that it does not serve.
 
@@ -105,4 +107,3 @@ class StateMetric(Algebra):
             It has `rate`, `fidelity` and `correlation(word)`. A word has a letter for each
             terminal: an even number of Y among X, or of Z among I, such as "XX", "YY" or "ZZI".
         """
-        raise NotImplementedError

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from qalgebra.check.findings import PROVED, REFUTED, TESTED, Finding
-from qalgebra.check.laws.instance import LawInstance
+from qalgebra.check.instance import LawInstance
 from qalgebra.check.prove.prover import Prover
 from qalgebra.check.refute.counterexamples import SampledInstance
 from qalgebra.check.refute.evaluate import Point

@@ -18,7 +18,7 @@ from qalgebra.expression.symbols import Symbol, as_number, as_truth
 from qalgebra.expression.tracer import Untraceable, trace
 
 
-class Shape(NamedTuple):
+class ResultForm(NamedTuple):
     """The form of a method's result."""
 
     width: int
@@ -31,7 +31,7 @@ class Shape(NamedTuple):
         return f"a tuple of {self.width} numbers" if self.is_tuple else "one number"
 
 
-NUMBER, TRUTH = Shape(1), Shape(1, is_truth=True)
+NUMBER, TRUTH = ResultForm(1), ResultForm(1, is_truth=True)
 
 
 def _is_number(value: Any) -> bool:
@@ -72,7 +72,7 @@ class Method:
         title: str,
         variables: Sequence[str],
         body: Callable[[Mapping[str, Any]], Any],
-        shape: Shape | None,
+        shape: ResultForm | None,
         example: Mapping[str, float] | None = None,
         attempts: Sequence[type[dict[str, Any]]] = (dict,),
     ) -> None:
@@ -86,7 +86,7 @@ class Method:
         """The class of its result, if that is a tuple with named parts."""
 
     @property
-    def shape(self) -> Shape:
+    def shape(self) -> ResultForm:
         if self._shape is None and self.formula is None:
             self.run(self._example)
         assert self._shape is not None
@@ -168,7 +168,7 @@ class Method:
             isinstance(result, np.ndarray) and result.ndim == 1
         )
         parts = tuple(result) if is_tuple else (result,)
-        shape = Shape(len(parts), is_tuple, self._shape == TRUTH)
+        shape = ResultForm(len(parts), is_tuple, self._shape == TRUTH)
         if not parts or not all(map(_is_number, parts)):
             found = "a tuple that is not all numbers" if is_tuple else type(result).__name__
         elif self._shape in (None, shape):
@@ -176,7 +176,7 @@ class Method:
             self.named_tuple = type(result) if hasattr(result, "_make") else None
             return parts
         else:
-            found = str(Shape(len(parts), is_tuple))
+            found = str(ResultForm(len(parts), is_tuple))
         wanted = self._shape or "a number or a tuple of numbers"
         message = f"{self.title} returned {found}, but must return {wanted}."
         if result is None:

@@ -4,6 +4,7 @@ Variables are named "sig.0", "link.time", "here.swap_probability", "branch.fidel
 """
 
 import copy
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -24,7 +25,7 @@ from qalgebra.algebra.segments import SegmentAlgebra
 from qalgebra.algebra.values import Step, Values
 from qalgebra.errors import PluginError
 from qalgebra.expression.dead_links import example_of, fails_at_probability_zero, is_undefined
-from qalgebra.expression.method import NUMBER, TRUTH, ForCopy, Method, Shape
+from qalgebra.expression.method import NUMBER, TRUTH, ForCopy, Method, ResultForm
 from qalgebra.expression.nodes import TRUE, apply, const, substitute, var
 from qalgebra.expression.reachable import Reachable
 from qalgebra.expression.symbols import Symbol
@@ -60,16 +61,16 @@ def _is_inherited(algebra: Algebra, name: str) -> bool:
     return getattr(function, "__module__", "").startswith("qalgebra.algebra.")
 
 
-class AlgebraMethods(Generic[A]):
+class AlgebraMethods(ABC, Generic[A]):
     def __init__(self, algebra: A, plugin: str) -> None:
         self.algebra, self.plugin, self.name = algebra, plugin, algebra.name
         words = algebra.better if isinstance(algebra.better, tuple) else (algebra.better,)
         self.directions = tuple(1 if word == "higher" else -1 for word in words)
         """For each part of the weight: 1 if higher is better, -1 if lower is."""
 
+    @abstractmethod
     def all(self) -> list[Method]:
         """Every method that a search or a proof uses."""
-        raise NotImplementedError
 
     @cached_property
     def skips_dead_links(self) -> bool:
@@ -102,7 +103,7 @@ class AlgebraMethods(Generic[A]):
         name: str,
         variables: Sequence[str],
         body: Callable[[Inputs], Any],
-        shape: Shape | None,
+        shape: ResultForm | None,
         example: Mapping[str, float] | None = None,
     ) -> Method:
         title = f"Plugin {self.plugin!r}: {self.name}.{name}()"
@@ -168,7 +169,7 @@ class SignatureMethods(AlgebraMethods[S]):
             return (self._copy.of(kind) if type(given) is ForCopy else kind)._make(parts)
         return parts if self.start.shape.is_tuple else parts[0]
 
-    def _of_signature(self, name: str, shape: Shape | None) -> Method:
+    def _of_signature(self, name: str, shape: ResultForm | None) -> Method:
         def body(given: Inputs) -> Any:
             return getattr(self._bound(given), name)(self._signature(given))
 
@@ -177,7 +178,7 @@ class SignatureMethods(AlgebraMethods[S]):
 
     @cached_property
     def weight(self) -> Method:
-        shape = Shape(len(self.directions), isinstance(self.algebra.better, tuple))
+        shape = ResultForm(len(self.directions), isinstance(self.algebra.better, tuple))
         return self._of_signature("weight", shape)
 
     @cached_property

@@ -26,7 +26,7 @@ DISTRIBUTION = "qalgebra-routing"
 
 
 @attrs.frozen
-class Problem:
+class PluginProblem:
     """Why a plugin, or a part of one, was left out."""
 
     plugin: str
@@ -39,8 +39,8 @@ class Problem:
 @attrs.define
 class Catalogue:
     entries: dict[tuple[str, str], Entry] = attrs.Factory(dict)
-    problems: list[Problem] = attrs.Factory(list)
-    left_out: dict[tuple[str, str], tuple[Entry, Problem]] = attrs.Factory(dict)
+    problems: list[PluginProblem] = attrs.Factory(list)
+    left_out: dict[tuple[str, str], tuple[Entry, PluginProblem]] = attrs.Factory(dict)
     """Components that were refused, by the names that a user may still ask for them by."""
     _displaced: dict[tuple[str, str], Entry] = attrs.Factory(dict)
     """Built-in components that gave way. One that takes an argument can still be given it."""
@@ -232,7 +232,7 @@ class Catalogue:
         self.left_out[key] = entry, self.problems[-1]
 
     def _note(self, plugin: str, message: str) -> None:
-        self.problems.append(Problem(plugin, message))
+        self.problems.append(PluginProblem(plugin, message))
         warn(str(self.problems[-1]))
 
 

@@ -1,33 +1,17 @@
 """Checking what a component declares, before any of its methods runs."""
 
 from collections.abc import Iterator, Mapping
+from types import FunctionType
 
-from qalgebra.algebra.components import LinkVariants, Scheme, State
+from qalgebra.algebra.components import Scheme
 from qalgebra.algebra.interfaces import (
     Algebra,
     Component,
-    Contraction,
     PathAlgebra,
-    SteinerAlgebra,
-    TreeAlgebra,
 )
 from qalgebra.algebra.ranges import Range
-from qalgebra.algebra.segments import SegmentAlgebra
-from qalgebra.algebra.state_metrics import StateMetric
 from qalgebra.registry.unused import unused_methods
 from qalgebra.shapes import SHAPES
-
-# The first class that matches decides, so a subclass stands before its base.
-_REQUIRED_METHODS: dict[type[Component], tuple[str, ...]] = {
-    PathAlgebra: ("start", "extend"),
-    Contraction: ("contract",),
-    SteinerAlgebra: ("start", "leaf", "carry", "merge"),
-    TreeAlgebra: ("start", "extend"),
-    SegmentAlgebra: ("start", "join"),
-    StateMetric: ("value",),
-    State: ("fidelity",),
-    LinkVariants: ("variants",),
-}
 
 
 def faults_of(component: Component) -> Iterator[str]:
@@ -35,12 +19,10 @@ def faults_of(component: Component) -> Iterator[str]:
     name = getattr(component, "name", None)
     if not isinstance(name, str) or not name:
         yield 'it has no name; add name = "..."'
-    for base, methods in _REQUIRED_METHODS.items():
-        if isinstance(component, base):
-            for method in methods:
-                if getattr(type(component), method) is getattr(base, method):
-                    yield f"it must define {method}()"
-            break
+    members = {k: x for base in type(component).__mro__[::-1] for k, x in vars(base).items()}
+    for method, member in members.items():
+        if isinstance(member, FunctionType) and hasattr(member, "__isabstractmethod__"):
+            yield f"it must define {method}()"
     yield from unused_methods(component)
     if isinstance(component, Algebra) and not hasattr(component, "kind"):
         yield "derive it from qa.PathAlgebra, qa.Contraction or another kind of algebra"

@@ -44,4 +44,4 @@ def qalgebra_register() -> Iterable[Component | type[Component]]:
 
     A module without this hook registers every named component class that it defines.
     """
-    raise NotImplementedError
+    return ()

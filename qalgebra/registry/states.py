@@ -1,4 +1,4 @@
-"""From what follows `--state` to the algebra of that state's fidelity."""
+"""From the name of a state to the algebra of its fidelity."""
 
 import os
 

@@ -18,15 +18,18 @@ from qalgebra.algebra.interfaces import (
 )
 from qalgebra.algebra.segments import SegmentAlgebra
 from qalgebra.expression.reachable import Reachable, is_library_class, is_plugin_function
+from qalgebra.option_spelling import option
 
 _KINDS = (PathAlgebra, Contraction, TreeAlgebra, SteinerAlgebra, SegmentAlgebra)
 _MISSPELT = 0.8
+_LATER = ("with_pauli_noise", "word_correlation")
+"""Methods that released plugins could not know of, and so cannot have misspelt."""
 _SYNONYMS = {
     "possible": ("feasible", "valid", "usable", "constraint", "limit", "impossible", "admissible"),
     "allows": ("allowed", "permits", "permitted", "accepts", "forbids", "excludes", "filter"),
 }
 _INSTEAD = {
-    "possible": "To limit its value, ask with --at-most or --at-least",
+    "possible": "To limit its value, ask with {most} or {least}",
     "allows": "Put it on a path algebra that this one reads",
     "weight": "Return the final value from contract()",
     **dict.fromkeys(("leaf", "carry", "merge"), "To score trees, derive from qa.SteinerAlgebra"),
@@ -59,6 +62,7 @@ def _strays(component: Component, methods: bool) -> Iterator[tuple[str, str]]:
     if not extra:
         return
     unset = [n for n, x in interface.items() if n not in own and _is_method(x) == methods]
+    unset = [name for name in unset if name not in _LATER]
     kinds = _KINDS if isinstance(component, Algebra) else ()
     foreign = [n for k in kinds for n, x in _interface(k).items() if _is_method(x) == methods]
     foreign = [name for name in foreign if name not in interface]
@@ -92,6 +96,7 @@ def unused_methods(component: Component) -> Iterator[str]:
             continue
         owners = [f"qa.{k.__name__}" for k in _KINDS if meant in vars(k)]
         cure = _INSTEAD.get(meant, "Remove it, or derive from that class")
+        cure = cure.format(most=option("at_most"), least=option("at_least"))
         yield f"{name}() is never called, since {meant}() belongs to {' and '.join(owners)}. {cure}"
     module = sys.modules.get(type(component).__module__)
     for name, default in interface.items():

@@ -1,5 +1,6 @@
 """What the checks of all kinds of algebra share."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
@@ -7,7 +8,7 @@ from qalgebra.algebra.ranges import Range
 from qalgebra.check.certificate import Order
 from qalgebra.check.decide import Decider
 from qalgebra.check.findings import Assessment, Finding
-from qalgebra.check.laws.instance import LawInstance
+from qalgebra.check.instance import LawInstance
 from qalgebra.check.laws.signature import (
     M,
     Reached,
@@ -22,28 +23,28 @@ from qalgebra.expression.nodes import Expr
 A = TypeVar("A", bound=AlgebraMethods[Any])
 
 
-class LawCheck(Generic[A]):
+class LawCheck(ABC, Generic[A]):
     """The laws that one kind of search needs of one algebra."""
 
     def __init__(self, methods: A, scope: str | None = None) -> None:
         self.methods, self.decider = methods, Decider(methods, scope)
 
+    @abstractmethod
     def purity_instances(self) -> Iterable[LawInstance]:
         """Instances that between them call every method."""
-        raise NotImplementedError
 
-    def assess(self) -> Assessment:
-        raise NotImplementedError
+    @abstractmethod
+    def assess(self) -> Assessment: ...
 
+    @abstractmethod
     def gives(self, allowed: Range) -> Finding:
         """Whether every value that it gives lies in `allowed`."""
-        raise NotImplementedError
 
 
 class SignatureCheck(LawCheck[M]):
+    @abstractmethod
     def _always(self, law: Callable[[Reached], LawInstance]) -> Finding:
         """The verdict on a law about every signature that can be reached."""
-        raise NotImplementedError
 
     def _signature_laws(self, prefix: str = "") -> dict[str, Finding]:
         laws = signature_laws(self.methods)

@@ -2,9 +2,9 @@
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.check.findings import Assessment, Finding
+from qalgebra.check.instance import LawInstance, Named, under
 from qalgebra.check.laws.base import LawCheck
-from qalgebra.check.laws.instance import LawInstance, Named, under
-from qalgebra.check.laws.logic import Parts, no_worse, same, within
+from qalgebra.check.logic import Parts, no_worse, same, within
 from qalgebra.expression.methods import ContractionMethods
 from qalgebra.expression.state_methods import StateMethods
 

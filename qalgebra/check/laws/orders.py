@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from qalgebra.check.certificate import Order
-from qalgebra.check.laws.logic import Parts
 from qalgebra.check.laws.signature import SignatureInstance
+from qalgebra.check.logic import Parts
 from qalgebra.check.refute.evaluate import Replay
 from qalgebra.check.refute.sampling import draw
 from qalgebra.errors import PluginError

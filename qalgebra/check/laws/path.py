@@ -10,8 +10,8 @@ import numpy as np
 from qalgebra.check.certificate import IDENTITIES, Order
 from qalgebra.check.decide import Proof, survives
 from qalgebra.check.findings import PROVED, Assessment, Finding, weakest
-from qalgebra.check.laws.instance import LawInstance, Named, under
-from qalgebra.check.laws.logic import Parts, every, implies, node, same
+from qalgebra.check.instance import LawInstance, Named, under
+from qalgebra.check.laws.invariants import establish
 from qalgebra.check.laws.orders import part_effects, ranks_one
 from qalgebra.check.laws.repair import RepairableCheck
 from qalgebra.check.laws.signature import (
@@ -20,7 +20,7 @@ from qalgebra.check.laws.signature import (
     SignatureInstance,
     with_every_call,
 )
-from qalgebra.check.prove.invariants import establish
+from qalgebra.check.logic import Parts, every, implies, node, same
 from qalgebra.check.refute.evaluate import Replay
 from qalgebra.check.refute.sampling import constants_of, draw_at_every_scale
 from qalgebra.expression.methods import PathMethods, parts_as

@@ -7,7 +7,7 @@ from types import CodeType, FrameType
 from typing import Any
 
 from qalgebra.check.findings import REFUTED, TESTED, Finding
-from qalgebra.check.laws.instance import LawInstance
+from qalgebra.check.instance import LawInstance
 from qalgebra.check.refute.evaluate import Point, Replay, TraceDiffers, identical, keeps_state, run
 from qalgebra.check.refute.sampling import boundary_values, constants_of, draw, moderate
 from qalgebra.check.refute.undefined import diagnosis

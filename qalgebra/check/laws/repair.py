@@ -5,6 +5,7 @@ on Multiple Optimality Criteria" (SIGCOMM 2020).
 """
 
 import itertools
+from abc import abstractmethod
 from collections.abc import Iterator
 from typing import TypeVar
 
@@ -23,26 +24,26 @@ _PROOFS_TRIED, _TESTS_TRIED = 4, 3
 
 class RepairableCheck(SignatureCheck[P]):
     @property
-    def _hypothesis(self) -> InductiveInvariant | None:
-        raise NotImplementedError
+    @abstractmethod
+    def _hypothesis(self) -> InductiveInvariant | None: ...
 
+    @abstractmethod
     def _monotone(self, order: Order | None) -> Finding:
         """In `order` or, with None, as the weight ranks signatures. So too `_isotone`."""
-        raise NotImplementedError
 
-    def _isotone(self, order: Order | None) -> Finding:
-        raise NotImplementedError
+    @abstractmethod
+    def _isotone(self, order: Order | None) -> Finding: ...
 
+    @abstractmethod
     def _lawful(self, order: Order) -> Finding:
         """The verdict on all that the search asks of the order that it runs on."""
-        raise NotImplementedError
 
+    @abstractmethod
     def _seems_lawful(self, order: Order) -> bool:
         """Whether a few samples find nothing against it."""
-        raise NotImplementedError
 
-    def _part_effects(self) -> list[float]:
-        raise NotImplementedError
+    @abstractmethod
+    def _part_effects(self) -> list[float]: ...
 
     def _weight_is_signature(self) -> bool:
         names = [f"sig.{index}" for index in range(self.methods.width)]

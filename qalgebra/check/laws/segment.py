@@ -10,8 +10,8 @@ import attrs
 from qalgebra.check.certificate import Order
 from qalgebra.check.decide import survives
 from qalgebra.check.findings import Assessment, Finding
-from qalgebra.check.laws.instance import LawInstance, Named, under
-from qalgebra.check.laws.logic import Parts, every, implies, node
+from qalgebra.check.instance import LawInstance, Named, under
+from qalgebra.check.laws.invariants import establish
 from qalgebra.check.laws.orders import part_effects
 from qalgebra.check.laws.repair import RepairableCheck
 from qalgebra.check.laws.signature import (
@@ -20,7 +20,7 @@ from qalgebra.check.laws.signature import (
     SignatureInstance,
     with_every_call,
 )
-from qalgebra.check.prove.invariants import establish
+from qalgebra.check.logic import Parts, every, implies, node
 from qalgebra.expression.methods import parts_as
 from qalgebra.expression.nodes import Expr
 from qalgebra.expression.segment_methods import SegmentMethods

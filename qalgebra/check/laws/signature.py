@@ -6,8 +6,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.check.certificate import Order
-from qalgebra.check.laws.instance import LawInstance
-from qalgebra.check.laws.logic import (
+from qalgebra.check.instance import LawInstance
+from qalgebra.check.logic import (
     Parts,
     every,
     implies,

@@ -9,10 +9,10 @@ from qalgebra.algebra.ranges import Range
 from qalgebra.check.certificate import Order
 from qalgebra.check.decide import Proof, survives
 from qalgebra.check.findings import Assessment, Finding
+from qalgebra.check.instance import LawInstance
 from qalgebra.check.laws.any_terminals import opened, scope_of
 from qalgebra.check.laws.base import SignatureCheck
-from qalgebra.check.laws.instance import LawInstance
-from qalgebra.check.laws.logic import Parts, node, same
+from qalgebra.check.laws.invariants import establish
 from qalgebra.check.laws.orders import orders_on_parts, part_effects, ranks_one
 from qalgebra.check.laws.signature import (
     InductiveInvariant,
@@ -20,7 +20,7 @@ from qalgebra.check.laws.signature import (
     with_every_call,
 )
 from qalgebra.check.laws.tree_instance import ONE, Terminal, TreeInstance, each_terminal
-from qalgebra.check.prove.invariants import establish
+from qalgebra.check.logic import Parts, node, same
 from qalgebra.expression.method import Method
 from qalgebra.expression.methods import TreeMethods
 from qalgebra.expression.nodes import Expr, apply, const, var
@@ -169,7 +169,7 @@ def order_is_respected(
 _ORDERS_SAMPLED, _ORDERS_TRIED = 8, 2
 
 
-class Setting(NamedTuple):
+class StarDomain(NamedTuple):
     """Stars that a proof may range over. With no hypothesis, they are the real ones, unrolled."""
 
     methods: TreeMethods
@@ -218,8 +218,8 @@ class StarCheck(SignatureCheck[TreeMethods]):
     def __init__(self, methods: TreeMethods) -> None:
         super().__init__(methods, scope_of(methods))
         self._total = methods.terminals or 0
-        self._unrolled = Setting(methods, None, in_turn=True)
-        self._established: dict[tuple[TreeMethods, bool], Setting] = {}
+        self._unrolled = StarDomain(methods, None, in_turn=True)
+        self._established: dict[tuple[TreeMethods, bool], StarDomain] = {}
 
     def real(self) -> Iterator[Reached]:
         return (reached(self.methods, None, served) for served in range(self._total + 1))
@@ -231,32 +231,32 @@ class StarCheck(SignatureCheck[TreeMethods]):
     def _general(self) -> TreeMethods | None:
         return opened(self.methods)
 
-    def _setting(self, methods: TreeMethods, in_turn: bool) -> Setting:
+    def _domain(self, methods: TreeMethods, in_turn: bool) -> StarDomain:
         def steps(hypothesis: InductiveInvariant) -> Iterator[Reached]:
             yield reached(methods, None)
-            yield from map(extended, Setting(methods, hypothesis, in_turn).stages)
+            yield from map(extended, StarDomain(methods, hypothesis, in_turn).stages)
 
         if (methods, in_turn) not in self._established:
             hypothesis = establish(methods, self.decider.prover, self.real(), steps)
-            self._established[methods, in_turn] = Setting(methods, hypothesis, in_turn)
+            self._established[methods, in_turn] = StarDomain(methods, hypothesis, in_turn)
         return self._established[methods, in_turn]
 
-    def _inductive(self) -> Iterator[Setting]:
+    def _inductive(self) -> Iterator[StarDomain]:
         """The most general first. Branches come in turn only if that proves more facts."""
-        if self._general and (general := self._setting(self._general, False)).hypothesis:
+        if self._general and (general := self._domain(self._general, False)).hypothesis:
             yield general
-        if (fixed := self._setting(self.methods, False)).hypothesis:
+        if (fixed := self._domain(self.methods, False)).hypothesis:
             yield fixed
-        if (in_turn := self._setting(self.methods, True)).hypothesis not in (
+        if (in_turn := self._domain(self.methods, True)).hypothesis not in (
             None,
             fixed.hypothesis,
         ):
             yield in_turn
 
-    def _decide(self, cases: Callable[[Setting], Iterable[LawInstance]]) -> Finding:
-        settings = itertools.chain(self._inductive(), [self._unrolled])
+    def _decide(self, cases: Callable[[StarDomain], Iterable[LawInstance]]) -> Finding:
+        domains = itertools.chain(self._inductive(), [self._unrolled])
         return self.decider.decide(
-            cases(self._unrolled), ((scope_of(s.methods), cases(s)) for s in settings)
+            cases(self._unrolled), ((scope_of(s.methods), cases(s)) for s in domains)
         )
 
     def _always(self, law: Callable[[Reached], LawInstance]) -> Finding:
@@ -264,16 +264,16 @@ class StarCheck(SignatureCheck[TreeMethods]):
             lambda s: map(law, [reached(s.methods, s.hypothesis)] if s.hypothesis else self.real())
         )
 
-    def _order_cases(self, setting: Setting, order: Order) -> Iterator[LawInstance]:
-        for stage in reversed(setting.stages):
+    def _order_cases(self, domain: StarDomain, order: Order) -> Iterator[LawInstance]:
+        for stage in reversed(domain.stages):
             yield order_is_kept(stage, order)
             yield from (order_follows_branches(stage, order, f) for f in stage.methods.fields)
-        for served in [0] if setting.hypothesis else range(self._total + 1):
-            yield order_is_respected(setting.methods, setting.hypothesis, order, served)
+        for served in [0] if domain.hypothesis else range(self._total + 1):
+            yield order_is_respected(domain.methods, domain.hypothesis, order, served)
 
     @cached_property
-    def _order(self) -> tuple[Order, Setting] | None:
-        """An order on unfinished stars, with the setting in which it is proved."""
+    def _order(self) -> tuple[Order, StarDomain] | None:
+        """An order on unfinished stars, with the domain in which it is proved."""
         if next(self._inductive(), None) is None:
             return None
         likely = (
@@ -282,16 +282,16 @@ class StarCheck(SignatureCheck[TreeMethods]):
             if survives(self._order_cases(self._unrolled, order))
         )
         for order in itertools.islice(likely, _ORDERS_TRIED):
-            for setting in self._inductive():
-                if self.decider.prover.proves(self._order_cases(setting, order)):
-                    return order, setting
+            for domain in self._inductive():
+                if self.decider.prover.proves(self._order_cases(domain, order)):
+                    return order, domain
         self.decider.prover.renew()
         return None
 
-    def _commuting(self, setting: Setting) -> Iterator[LawInstance]:
-        if setting.methods.terminals is None:
-            return iter([commutes(setting.stages[0], "other terminal")])
-        pairs = itertools.combinations(setting.stages, 2)
+    def _commuting(self, domain: StarDomain) -> Iterator[LawInstance]:
+        if domain.methods.terminals is None:
+            return iter([commutes(domain.stages[0], "other terminal")])
+        pairs = itertools.combinations(domain.stages, 2)
         return (commutes(first, second.terminal) for first, second in pairs)
 
     def _finished_stars(self) -> Iterator[LawInstance]:
@@ -299,20 +299,20 @@ class StarCheck(SignatureCheck[TreeMethods]):
             yield finished_label_isotone(self.methods, terminal, field)
 
     def _label_isotone_proofs(self) -> Iterator[Proof]:
-        for setting in self._inductive():
-            if self._order and self._order[1] == setting:
+        for domain in self._inductive():
+            if self._order and self._order[1] == domain:
                 # The proof of the order has shown that a better branch keeps a star ahead.
-                yield scope_of(setting.methods), ()
-            elif not setting.in_turn:
+                yield scope_of(domain.methods), ()
+            elif not domain.in_turn:
                 # If branches commute, any one of them may be taken for the last.
-                each = itertools.product(setting.stages, self.methods.fields)
+                each = itertools.product(domain.stages, self.methods.fields)
                 last = itertools.starmap(last_label_isotone, each)
-                yield scope_of(setting.methods), itertools.chain(self._commuting(setting), last)
+                yield scope_of(domain.methods), itertools.chain(self._commuting(domain), last)
         yield scope_of(self.methods), self._finished_stars()
 
     def assess(self) -> Assessment:
         laws = {
-            "monotone": self._decide(lambda setting: map(monotone, setting.stages)),
+            "monotone": self._decide(lambda domain: map(monotone, domain.stages)),
             "label-isotone": self.decider.decide(
                 self._finished_stars(), self._label_isotone_proofs()
             ),
@@ -320,18 +320,18 @@ class StarCheck(SignatureCheck[TreeMethods]):
         laws |= self._signature_laws()
         if self.methods.order and not self.methods.is_steiner:
             declared = next(candidate_orders(self.methods))
-            laws["order"] = self._decide(lambda setting: self._order_cases(setting, declared))
+            laws["order"] = self._decide(lambda domain: self._order_cases(domain, declared))
         self.decider.prover.renew()
-        order, setting = self._order or (None, None)
+        order, domain = self._order or (None, None)
         commuting = any(
             not candidate.in_turn and self.decider.prover.proves(self._commuting(candidate))
-            for candidate in ([setting] if setting else self._inductive())
+            for candidate in ([domain] if domain else self._inductive())
         )
         meets = self._order is not None and self._meets(*self._order)
         return Assessment(laws, order=order, meets=meets, commutes=commuting)
 
-    def _meets(self, order: Order, setting: Setting) -> bool:
+    def _meets(self, order: Order, domain: StarDomain) -> bool:
         if ranks_one(order) or order.basis != "parts":
             return ranks_one(order)
-        instance = StarInstance(setting.methods, setting.hypothesis)
+        instance = StarInstance(domain.methods, domain.hypothesis)
         return self._covers_meets(instance, order, instance.count("served"))

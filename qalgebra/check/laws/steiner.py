@@ -9,10 +9,10 @@ from qalgebra.algebra.interfaces import SteinerAlgebra
 from qalgebra.check.certificate import Order
 from qalgebra.check.decide import survives
 from qalgebra.check.findings import PROVED, REFUTED, Assessment, Finding
+from qalgebra.check.instance import LawInstance, Named, under
 from qalgebra.check.laws.any_terminals import opened, scope_of
 from qalgebra.check.laws.base import SignatureCheck
-from qalgebra.check.laws.instance import LawInstance, Named, under
-from qalgebra.check.laws.logic import Parts, node, same
+from qalgebra.check.laws.invariants import establish
 from qalgebra.check.laws.orders import parts_read, ranks_one
 from qalgebra.check.laws.signature import (
     InductiveInvariant,
@@ -21,7 +21,7 @@ from qalgebra.check.laws.signature import (
 )
 from qalgebra.check.laws.star import candidate_orders
 from qalgebra.check.laws.tree_instance import ONE, Terminal, TreeInstance, each_terminal
-from qalgebra.check.prove.invariants import establish
+from qalgebra.check.logic import Parts, node, same
 from qalgebra.expression.methods import TreeMethods, parts_as
 from qalgebra.expression.nodes import Expr, const
 

@@ -2,9 +2,9 @@
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.check.certificate import Order
-from qalgebra.check.laws.instance import Named, under
-from qalgebra.check.laws.logic import Parts, no_worse, node, same, some
+from qalgebra.check.instance import Named, under
 from qalgebra.check.laws.signature import InductiveInvariant, SignatureInstance
+from qalgebra.check.logic import Parts, no_worse, node, same, some
 from qalgebra.check.wording import directions_in_words
 from qalgebra.expression.method import Method
 from qalgebra.expression.methods import TreeMethods, parts_as

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from qalgebra.algebra.ranges import Range
-from qalgebra.check.laws.logic import conjuncts
+from qalgebra.check.logic import conjuncts
 from qalgebra.check.refute.high_precision import meant
 from qalgebra.expression.nodes import Expr, in_order
 

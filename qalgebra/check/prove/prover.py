@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 
 from qalgebra.algebra.ranges import Range
 from qalgebra.check import cache
-from qalgebra.check.laws.instance import LawInstance
-from qalgebra.check.laws.logic import conjuncts, inlined, loosened, node
+from qalgebra.check.instance import LawInstance
+from qalgebra.check.logic import conjuncts, inlined, loosened, node
 from qalgebra.check.prove.backend import Answer, solve
 from qalgebra.check.prove.intervals import holds_by_intervals
-from qalgebra.check.prove.smt import Problem
+from qalgebra.check.prove.smt import SmtProblem
 from qalgebra.expression.nodes import FALSE, TRUE, Expr, in_order
 
 _LINEAR_STEPS = 2_000_000
@@ -68,7 +68,7 @@ class Prover:
         wanted = with_lemmas(node("and", given, node("not", goal)), ranges)
         if wanted is None or len(in_order([wanted])) > _TOO_LONG_WITH_LEMMAS:
             return False
-        problem = Problem(wanted, ranges)
+        problem = SmtProblem(wanted, ranges)
         ways = [True] if problem.is_linear or problem.size > _LONGEST_NONLINEAR else [True, False]
         return any(self._ask(problem, linear).outcome == "unsat" for linear in ways)
 
@@ -92,7 +92,7 @@ class Prover:
         if size > (_SHORT if self._wasted > _FAILURE_BUDGET else _TOO_LONG):
             self.obstacle = self.obstacle or _OUT_OF_STEPS
             return Answer("unknown", {})
-        problem = Problem(wanted, ranges)
+        problem = SmtProblem(wanted, ranges)
         if problem.is_impossible:
             return Answer("unsat", {})
         answer = self._ask(problem, linear=True)
@@ -113,7 +113,7 @@ class Prover:
             self.obstacle = _OUT_OF_STEPS + (f" on a formula with {functions}" if functions else "")
         return answer
 
-    def _ask(self, problem: Problem, linear: bool) -> Answer:
+    def _ask(self, problem: SmtProblem, linear: bool) -> Answer:
         text = problem.text(linear)
         question = hashlib.sha256(f"{linear}{list(problem.variables)}{text}".encode()).hexdigest()
         if question not in self._answers:

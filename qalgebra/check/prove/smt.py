@@ -15,7 +15,7 @@ from qalgebra.expression.nodes import Expr, in_order
 _FEW_USES, _FEW_USES_WITH_LEMMAS = 12, 32
 
 
-class Problem:
+class SmtProblem:
     """Are there values in `ranges` for which `wanted` holds?"""
 
     def __init__(self, wanted: Expr, ranges: Mapping[str, Range]) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from qalgebra.algebra.ranges import Range
-from qalgebra.check.laws.instance import LawInstance
-from qalgebra.check.laws.logic import Parts, inlined, loosened, node
+from qalgebra.check.instance import LawInstance
+from qalgebra.check.logic import Parts, inlined, loosened, node
 from qalgebra.check.refute.evaluate import Point, Replay
 from qalgebra.check.refute.high_precision import precisely
 from qalgebra.check.refute.observed import Table

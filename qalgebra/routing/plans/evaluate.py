@@ -98,8 +98,8 @@ class _Scorer:
             return known
         if isinstance(measure, StateMethods):
             read = {name: self._measure(field) for name, field in measure.fields.items()}
-            values = {f"path.{name}": numbers.parts[0] for name, numbers in read.items()}
-            return self.follower.run(measure.of_plan, values, *read.values())
+            inputs = {f"path.{name}": numbers.parts[0] for name, numbers in read.items()}
+            return self.follower.run(measure.of_plan, inputs, *read.values())
         if not isinstance(measure, TreeMethods):
             values = (self.follower.value(measure, route) for route in self._all_routes())
             return min(values, key=lambda value: value.parts[0] * measure.directions[0])

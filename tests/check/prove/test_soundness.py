@@ -7,10 +7,10 @@ from decimal import Decimal
 import pytest
 
 from qalgebra import Range
-from qalgebra.check.laws.logic import every, node
+from qalgebra.check.logic import every, node
 from qalgebra.check.prove.backend import solve
 from qalgebra.check.prove.intervals import holds_by_intervals
-from qalgebra.check.prove.smt import Problem
+from qalgebra.check.prove.smt import SmtProblem
 from qalgebra.check.refute.high_precision import meant, precisely
 from qalgebra.expression.nodes import MEANINGS, TRUTH_OPS, apply, const, evaluate, substitute, var
 
@@ -40,7 +40,7 @@ def is_about(formula, value):
 
 def ruled_out(statement, point):
     pinned = every([statement, *(node("eq", var(name), const(x)) for name, x in point.items())])
-    problem = Problem(pinned, dict.fromkeys(point, ANY))
+    problem = SmtProblem(pinned, dict.fromkeys(point, ANY))
     return any(
         solve(problem.text(linear), method, 20_000, {}).outcome == "unsat"
         for linear, method in ((True, "smt"), (False, "qfnra-nlsat"))

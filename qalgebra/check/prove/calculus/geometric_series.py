@@ -20,7 +20,7 @@ Polynomial = Mapping[int, Fraction]
 _MOST_CHANCES, _FEWEST_TERMS = 12, 3
 
 
-class Series(NamedTuple):
+class GeometricSum(NamedTuple):
     chances: tuple[Expr, ...]
     """Each 1 − q. What follows holds while they all lie in (0, 1], and the sum is then finite."""
     form: tuple[frozenset[tuple[int, Fraction]], Fraction]
@@ -82,7 +82,7 @@ def _expanded(roots: list[Expr], given: Mapping[Expr, Polynomial]) -> list[Polyn
     return [known[root] for root in roots]
 
 
-def as_series(root: Expr, innermost: Callable[[Expr], Expr]) -> Series | None:
+def as_series(root: Expr, innermost: Callable[[Expr], Expr]) -> GeometricSum | None:
     """`innermost` gives the deepest expression of which another is a function."""
     terms = _terms(root) or {}
     divisors = [divisor for divisor in terms if divisor is not None]
@@ -114,7 +114,7 @@ def as_series(root: Expr, innermost: Callable[[Expr], Expr]) -> Series | None:
         return None
     offset = terms.get(None, Fraction(0))
     form = frozenset(coefficients.items()), offset
-    return Series(tuple(chances), form, -1 if True in rises else 1, corners[-1] + offset)
+    return GeometricSum(tuple(chances), form, -1 if True in rises else 1, corners[-1] + offset)
 
 
 def _at_corners(coefficients: Polynomial, size: int) -> list[Fraction]:

@@ -13,7 +13,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from qalgebra.algebra.ranges import Range
-from qalgebra.check.laws.logic import every, implies, node, within
+from qalgebra.check.logic import every, implies, node, within
 from qalgebra.check.prove.calculus.bounds import EVERYTHING, Bounds, End
 from qalgebra.check.prove.calculus.derivative_sign import (
     SMOOTH,
@@ -23,7 +23,7 @@ from qalgebra.check.prove.calculus.derivative_sign import (
     translated,
 )
 from qalgebra.check.prove.calculus.elementary import TooComplex
-from qalgebra.check.prove.calculus.geometric_series import Series, as_series
+from qalgebra.check.prove.calculus.geometric_series import GeometricSum, as_series
 from qalgebra.check.prove.calculus.rational import Rational
 from qalgebra.check.prove.intervals import finite_bounds
 from qalgebra.check.refute.high_precision import meant
@@ -127,7 +127,7 @@ def with_lemmas(statement: Expr, ranges: Mapping[str, Range]) -> Expr | None:
     exprs = in_order([statement])
     dominators = _Dominators(exprs)
     functions: dict[Expr, list[tuple[Expr, Expr]]] = defaultdict(list)
-    sums: dict[Hashable, list[tuple[Series, Expr]]] = defaultdict(list)
+    sums: dict[Hashable, list[tuple[GeometricSum, Expr]]] = defaultdict(list)
     unknowns: dict[Expr, Expr] = {}
     needed = {statement}
     for expr in (expr for expr in reversed(exprs) if expr in needed):
@@ -225,8 +225,8 @@ def _about(stretch: Stretch, uses: list[tuple[Expr, Expr]]) -> Iterator[Expr]:
         yield implies(every([inside(x), inside(y)]), every(follow))
 
 
-def _about_series(uses: list[tuple[Series, Expr]]) -> Iterator[Expr]:
-    def converges(series: Series) -> Expr:
+def _about_series(uses: list[tuple[GeometricSum, Expr]]) -> Iterator[Expr]:
+    def converges(series: GeometricSum) -> Expr:
         return every(within(chance, _CHANCE) for chance in series.chances)
 
     for series, value in uses:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from qalgebra.algebra.ranges import Range
-from qalgebra.check.laws.logic import Parts, every, node
+from qalgebra.check.logic import Parts, every, node
 from qalgebra.expression.method import Method
 from qalgebra.expression.methods import AlgebraMethods
 from qalgebra.expression.nodes import TRUE, Expr, const, var

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from qalgebra.algebra.ranges import Range
-from qalgebra.check.laws.logic import within
 from qalgebra.check.laws.signature import InductiveInvariant, Reached
+from qalgebra.check.logic import within
 from qalgebra.check.prove.prover import Prover
 from qalgebra.check.refute.evaluate import Replay
 from qalgebra.check.refute.sampling import Column, draw
