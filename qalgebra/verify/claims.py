@@ -39,12 +39,12 @@ class Claims(NamedTuple):
 def read_claims(saved: Saved, catalogue: Catalogue) -> Claims:
     with naming(saved.path):
         result = saved.document
-        protocols = _take_protocols(result)
+        protocols = take_protocols(result, "solutions")
         limits.check_nesting(result)
-        solutions = _list(result, "solutions", "the file")
-        check_version(_field(result, "format", "the file"), RESULT_FORMAT, "result")
+        solutions = list_in(result, "solutions", "the file")
+        check_version(field(result, "format", "the file"), RESULT_FORMAT, "result")
         scheme = modelled_scheme(result, catalogue)
-        terminals, links = _list(result, "terminals", "the file"), result.get("links")
+        terminals, links = list_in(result, "terminals", "the file"), result.get("links")
         if links not in ("shared", "exclusive"):
             raise InputError(f'"links" is {brief(links)}, not "shared" or "exclusive". {_CURE}')
         if not solutions:
@@ -58,9 +58,9 @@ def read_claims(saved: Saved, catalogue: Catalogue) -> Claims:
         return Claims(terminals, links == "exclusive", plans)
 
 
-def _take_protocols(result: Any) -> dict[int, Any]:
+def take_protocols(result: Any, key: str) -> dict[int, Any]:
     """Removes them from the plans, since they may nest deeper than anything else in a file."""
-    plans = result.get("solutions") if isinstance(result, dict) else None
+    plans = result.get(key) if isinstance(result, dict) else None
     numbered = enumerate(plans if isinstance(plans, list) else (), 1)
     return {n: plan.pop("protocol", None) for n, plan in numbered if isinstance(plan, dict)}
 
@@ -69,7 +69,7 @@ def modelled_scheme(result: Mapping[str, Any], catalogue: Catalogue) -> Scheme:
     """Other physics would disagree with the simulation, and yet be right."""
     schemes = {scheme.name: scheme for scheme in catalogue.all(Scheme) if scheme.verifiable}
     for key, known in (("scheme", tuple(schemes)), ("state", STATES)):
-        if (name := _field(result, key, "the file")) not in known:
+        if (name := field(result, key, "the file")) not in known:
             raise InputError(
                 f"verify cannot model the {key} {brief(name)}, so it cannot judge this result. "
                 f"Give one whose {key} is one of: {', '.join(known)}."
@@ -86,14 +86,14 @@ def _no_variants() -> InputError:
     )
 
 
-def _field(record: Any, key: str, where: str) -> Any:
+def field(record: Any, key: str, where: str) -> Any:
     if not isinstance(record, Mapping) or key not in record:
         raise InputError(f'There is no "{key}" in {where}. {_CURE}')
     return record[key]
 
 
-def _list(record: Any, key: str, where: str) -> list[Any]:
-    value = _field(record, key, where)
+def list_in(record: Any, key: str, where: str) -> list[Any]:
+    value = field(record, key, where)
     if not isinstance(value, list):
         raise InputError(f'"{key}" in {where} is {brief(value)}, not a list. {_CURE}')
     return value
@@ -112,7 +112,7 @@ def _group(record: Any, key: str, where: str) -> Mapping[str, Any]:
     return group
 
 
-def _number(given: Any, what: str, least: float = 0, most: float = math.inf) -> float:
+def number_of(given: Any, what: str, least: float = 0, most: float = math.inf) -> float:
     value = BelowFloat() if given == repr(BelowFloat()) else number_in(given)
     if isinstance(given, bool) or not least <= value <= most * (1 + SAME_POINT):
         span = f" from {least} to {most}" if most < math.inf else " from 0 up" * (least == 0)
@@ -125,16 +125,16 @@ def read_plan(
 ) -> Plan:
     """Of its figures, only those that can be checked. Its `values` are the rate, the fidelity and
     state metrics; its `details` are the waits and the number of repeaters."""
-    is_timed, given = isinstance(scheme, ProtocolScheme), _field(record, "values", where)
+    is_timed, given = isinstance(scheme, ProtocolScheme), field(record, "values", where)
 
     def value(name: str, least: float = 0, most: float = math.inf) -> float:
-        return _number(
-            _field(given, name, f"the values of {where}"), f"{name} of {where}", least, most
+        return number_of(
+            field(given, name, f"the values of {where}"), f"{name} of {where}", least, most
         )
 
     def numbers(key: str, least: float = 0, most: float = math.inf) -> dict[str, float]:
         group = _group(record, key, where).items()
-        return {n: _number(x, f'{n} in the "{key}" of {where}', least, most) for n, x in group}
+        return {n: number_of(x, f'{n} in the "{key}" of {where}', least, most) for n, x in group}
 
     values = {"fidelity": value("fidelity", 0, 1)}
     families = {metric.name for metric in catalogue.all(StateMetric)}
@@ -145,7 +145,7 @@ def read_plan(
     for word in (word for word in correlations if not is_word(word, terminals)):
         raise InputError(f"{brief(word)} in {where} is no word of {terminals} terminals. {_CURE}")
     return Plan(
-        None if is_timed else _field(record, "coordinator", where),
+        None if is_timed else field(record, "coordinator", where),
         _branches(record, where) if "branches" in record or not is_timed else (),
         values,
         _details(record, where, catalogue) if is_timed else {},
@@ -166,7 +166,7 @@ def _details(record: Any, where: str, catalogue: Catalogue) -> dict[str, float]:
     details = _group(record, "details", where)
     found = {}
     for name in (name for name in (*WAITS, "repeaters") if name in details or name in values):
-        found[name] = _number(values.get(name, details.get(name)), f"{name} of {where}")
+        found[name] = number_of(values.get(name, details.get(name)), f"{name} of {where}")
         if name in details and number_in(details[name]) != found[name]:
             raise InputError(f"There are two different values of {name} in {where}. {_CURE}")
     return found
@@ -190,7 +190,7 @@ def _protocol(record: Any, where: str) -> Any:
 def _branches(record: Any, where: str) -> list[Branch]:
     branches = [
         _branch(branch, f"branch {index} of {where}")
-        for index, branch in enumerate(_list(record, "branches", where))
+        for index, branch in enumerate(list_in(record, "branches", where))
     ]
     if sum(len(branch.links) for branch in branches) > MOST_LINKS:
         raise LimitError(f"There are over {MOST_LINKS:,} links in {where}, the limit. {_CURE}")
@@ -198,7 +198,7 @@ def _branches(record: Any, where: str) -> list[Branch]:
 
 
 def _branch(record: Any, where: str) -> Branch:
-    nodes, links = _list(record, "nodes", where), _list(record, "links", where)
+    nodes, links = list_in(record, "nodes", where), list_in(record, "links", where)
     if record.get("variants"):
         raise _no_variants()
     parent = record.get("parent")

@@ -68,14 +68,16 @@ class Verification:
     shots: int
     seed: int
     verdicts: tuple[Verdict, ...]
+    faults: tuple[str, ...] | None = None
+    """For a schedule: what is wrong with its slots and its sums."""
 
     @property
     def agrees(self) -> bool:
-        return all(verdict.agrees for verdict in self.verdicts)
+        return not self.faults and all(verdict.agrees for verdict in self.verdicts)
 
     @property
     def disagrees(self) -> bool:
-        return any(verdict.disagrees for verdict in self.verdicts)
+        return bool(self.faults) or any(verdict.disagrees for verdict in self.verdicts)
 
     @property
     def _is_timed(self) -> bool:
@@ -89,7 +91,8 @@ class Verification:
         checked = f"Each plan's {', '.join(kinds[:-1])} and {kinds[-1]} are"
         checked = checked if kinds[1:] else "Only each plan's fidelity is"
         rest = "other figures" if self._is_timed else "rate"
-        return f"{checked} checked: not its {rest}, nor that the front is the best."
+        whole = "front" if self.faults is None else "schedule"
+        return f"{checked} checked: not its {rest}, nor that the {whole} is the best."
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -99,6 +102,7 @@ class Verification:
             "seed": self.seed,
             "confidence": 1 - FALSE_ALARM,
             "plans": [verdict.to_dict() for verdict in self.verdicts],
+            **({} if self.faults is None else {"faults": list(self.faults)}),
             "notes": [self._scope],
         }
 
@@ -108,7 +112,9 @@ class Verification:
         if all(len(verdict.checks) == 1 for verdict in self.verdicts):
             rows = [[number, *rest] for number, _, *rest in rows]
         table = table_lines(rows[0], rows[1:])
-        return "\n".join([*table, "", self._conclusion(), *self._method(), self._scope])
+        slots = ["Every slot fits, and the sums are right."] * (self.faults == ())
+        slots += map(printable, self.faults or ())
+        return "\n".join([*table, "", *slots, self._conclusion(), *self._method(), self._scope])
 
     def _conclusion(self) -> str:
         plans = counted(len(self.verdicts), "plan")
@@ -117,8 +123,7 @@ class Verification:
                 f"The simulation disagrees on {wrong} of {plans}. Check that the network and its "
                 "options are those that were routed."
             )
-        if not self.agrees:
-            right = sum(verdict.agrees for verdict in self.verdicts)
+        if (right := sum(verdict.agrees for verdict in self.verdicts)) < len(self.verdicts):
             return f"The simulation agrees on {right} of {plans}, and could not check the rest."
         values = "rate and fidelity" if self._is_timed else "fidelity"
         return f"Every predicted {values} agrees with the simulation."

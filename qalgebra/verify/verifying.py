@@ -12,6 +12,7 @@ from qalgebra.report.destinations import require_extra
 from qalgebra.report.progress import Progress
 from qalgebra.results.stored import Saved, opened
 from qalgebra.verify.claims import read_claims
+from qalgebra.verify.schedules import faults_of, is_schedule, read_schedule
 from qalgebra.verify.trial import USUAL_SHOTS, Trial
 from qalgebra.verify.verdicts import FALSE_ALARM, Verdict, Verification
 from qalgebra.wording import counted
@@ -39,12 +40,20 @@ def verify(
         raise InputError(f"{option('seed')} must be 0 or more, not {seed}.")
     require_extra("stim", "verify", "qalgebra verify")
     components = catalogue(plugin)
-    claims = read_claims(saved := opened(result), components)
+    saved, faults, exclusive = opened(result), None, False
+    if is_schedule(saved.document):
+        with naming(saved.path):
+            scheduled = read_schedule(saved.document, components)
+            faults = tuple(faults_of(saved.document, scheduled, network))
+        plans, names = [s.plan for s in scheduled], [s.terminals for s in scheduled]
+    else:
+        shared, exclusive, plans = read_claims(saved, components)
+        names = [shared] * len(plans)
     with naming(saved.path):
-        terminals = [network.index_of(name) for name in claims.terminals]
-        if not 2 <= len(set(terminals)) == len(terminals):
+        terminals = [[network.index_of(name) for name in own] for own in names]
+        if not all(2 <= len(set(own)) == len(own) for own in terminals):
             raise InputError('"terminals" must name two nodes or more, each once. Correct it.')
-    count = len(claims.plans)
+    count = len(plans)
     if plan is not None and not 1 <= plan <= count:
         raise InputError(
             f"The result has {counted(count, 'plan')}, so {option('plan')} must be from 1 to "
@@ -52,17 +61,17 @@ def verify(
         )
     numbers = [plan] if plan else range(1, count + 1)
 
-    if circuit and claims.plans[0].protocol:
+    if circuit and plans[numbers[0] - 1].protocol:
         raise InputError(
             "A plan with a protocol has no one circuit, because its noise depends on each shot's "
             f"waits. Leave out {option('circuit')}."
         )
     risk = FALSE_ALARM / len(numbers)
-    trial = Trial(network, components, terminals, claims.exclusive, shots, seed, risk)
     verdicts: list[Verdict] = []
     with Progress() as progress:
         for number in numbers:
             progress(f"simulating plan {number} of {count}")
             written_to = None if verdicts else circuit
-            verdicts.append(trial.verdict(number, claims.plans[number - 1], written_to))
-    return Verification(shots or USUAL_SHOTS, seed, tuple(verdicts))
+            trial = Trial(network, components, terminals[number - 1], exclusive, shots, seed, risk)
+            verdicts.append(trial.verdict(number, plans[number - 1], written_to))
+    return Verification(shots or USUAL_SHOTS, seed, tuple(verdicts), faults)
