@@ -140,7 +140,7 @@ def network_of(nodes: dict[str, Record], lines: list[Line]) -> Record:
         nodes[end] = node_at(near[end].most_common(1)[0][0] if end in near else None, {})
     given = set(nodes)
     attached = _attached(reaches, nodes) if reaches else {}
-    links = []
+    links: list[Record] = []
     for line, pair in zip(lines, tips, strict=True):
         source, target = (end or attached[(pair or ())[side]] for side, end in enumerate(line.ends))
         route = _well_known_text(line.parts)

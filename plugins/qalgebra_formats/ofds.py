@@ -59,7 +59,7 @@ def network_in(networks: list[Record]) -> Record:
     """All the networks as one. An id that two of them use is told apart by the network's number."""
     listed = list(map(_nodes, networks))
     counts = Counter(id for own in listed for id in own)
-    nodes, lines = {}, []
+    nodes, lines = {}, list[Line]()
     for number, (network, own) in enumerate(zip(networks, listed, strict=True), 1):
         ids = {id: f"{number}/{id}" if counts[id] > 1 else id for id in own}
         for id, node in own.items():

@@ -67,6 +67,7 @@ def with_drawn_lengths(draft: Draft) -> Draft:
         sizes = [len(part) for _, part in parts]
         starts = np.delete(np.arange(len(points), dtype=np.int32), np.cumsum(sizes) - 1)
         steps = distances(_degrees(points), np.column_stack((starts, starts + 1)))
+        assert steps is not None
         np.add.at(along, np.repeat([link for link, _ in parts], sizes)[starts], steps)
     drawn = gaps & np.isin(np.arange(len(gaps)), [link for link, _ in parts])
     if (unread := gaps & ~drawn).any():

@@ -16,7 +16,7 @@ from qalgebra.network.attributes.known import (
     renaming,
 )
 from qalgebra.network.attributes.units import KILOMETRES, Units
-from qalgebra.network.columns import number_in
+from qalgebra.network.columns import is_blank, number_in
 from qalgebra.wording import brief
 
 Cells = dict[str, list[Any]]
@@ -92,7 +92,7 @@ def with_length(links: Cells) -> tuple[Cells, list[str]]:
 
 
 def _shows_lengths(links: Cells, name: str) -> bool:
-    first = next(filter(None, links[name]), None)
+    first = next((cell for cell in links[name] if not is_blank(cell)), None)
     text = getattr(first, "shown", first)
     found = isinstance(text, str) and re.fullmatch(r"[\d.,]+ ?(\w+)", text)
     return bool((found and found[1].casefold() in KILOMETRES) or _beside(links, name, KILOMETRES))
@@ -100,14 +100,10 @@ def _shows_lengths(links: Cells, name: str) -> bool:
 
 def _beside(cells: Cells, header: str, units: Units) -> str | None:
     """The next column, if it holds nothing but these units. A capital M may be for multimode."""
-    following = dict(pairwise(cells)).get(header)
-    given = (
-        (cell for cell in cells[following] if cell is not None and cell != "") if following else ()
-    )
-    words = [
-        isinstance(cell, str) and cell in units and cell not in "-1" for cell in islice(given, 99)
-    ]
-    return following if words and all(words) else None
+    following = dict(pairwise(cells)).get(header, header)
+    given = islice((cell for cell in cells.get(following, ()) if not is_blank(cell)), 99)
+    words = [isinstance(cell, str) and cell in units and cell not in "-1" for cell in given]
+    return following if following != header and words and all(words) else None
 
 
 def with_stated_units(
@@ -126,7 +122,7 @@ def with_stated_units(
             continue
         units, names = known[found.name].units, (fold(header), fold(found.name))
         if where := _unit_key(cells, names, units) or _beside(cells, header, units):
-            stated = [str(unit or "").strip() for unit in cells[where]]
+            stated = ["" if is_blank(unit) else str(unit).strip() for unit in cells[where]]
         elif found.unit:
             continue
         elif where := _unit_key({key: [unit] for key, unit in graph.items()}, names, units):

@@ -5,7 +5,7 @@ import io
 import json
 import re
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, chain
+from itertools import chain
 from typing import Any, NamedTuple
 
 from qalgebra.errors import InputError, warn
@@ -20,7 +20,7 @@ from qalgebra.wording import brief, counted
 
 # A spreadsheet would run such text as a formula, or we would skip it as a comment.
 _SPECIAL = re.compile(r"'*([=+@\t\r#-]|(%+|//)(\s|$))")
-_DITTOS = frozenset(
+DITTOS = frozenset(
     (
         '"',
         "''",
@@ -60,9 +60,12 @@ def _as_shown(cells: list[str]) -> list[str]:
 
 
 def _without_dittos(cells: list[str]) -> list[str]:
-    if not any(cell.casefold() in _DITTOS for cell in set(cells)):
+    if not any(cell.casefold() in DITTOS for cell in set(cells)):
         return cells
-    return list(accumulate(cells, lambda last, cell: last if cell.casefold() in _DITTOS else cell))
+    filled = cells[:1]
+    for cell in cells[1:]:
+        filled.append(filled[-1] if cell.casefold() in DITTOS else cell)
+    return filled
 
 
 def _with_units(cells: list[str], units: Units, header: str) -> list[str]:
@@ -86,7 +89,7 @@ class Table(NamedTuple):
     def names(self, header: str) -> list[str]:
         cells = _as_shown(_without_dittos(self.columns[header]))
         for line, cell in zip(self.lines, cells, strict=True):
-            if not cell.strip("-–—`") or cell in _DITTOS or (cell[0] == "#" and is_failure(cell)):
+            if not cell.strip("-–—`") or cell in DITTOS or (cell[0] == "#" and is_failure(cell)):
                 raise InputError(
                     f"Line {line} names no node under {header!r}. Fill it in, or remove the line."
                 )

@@ -1,7 +1,6 @@
 """A header on several rows: with titles over groups of columns, or a row of units."""
 
 import re
-from itertools import accumulate
 
 from qalgebra.errors import warn
 from qalgebra.network.attributes.known import LINK, interpret
@@ -28,7 +27,10 @@ def _padded(cells: list[str], width: int) -> list[str]:
 
 def _groups(cells: list[str]) -> list[str]:
     """For each column, the nearest title at or before it, as merged cells show."""
-    return list(accumulate(cells, lambda title, cell: cell or title))
+    titles = cells[:1]
+    for cell in cells[1:]:
+        titles.append(cell or titles[-1])
+    return titles
 
 
 def _with_row_below(headers: list[str], rows: list[Row], naming: list[int]) -> list[str] | None:

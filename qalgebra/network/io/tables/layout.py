@@ -59,8 +59,10 @@ def _side_by_side(grid: Grid, links: NamesIn, nodes: NamesIn) -> tuple[Grid, lis
     runs = [[p for _, p in run] for _, run in groupby(enumerate(used), lambda at: at[1] - at[0])]
     blocks = [slice(run[0], run[-1] + 1) for run in runs]
     own = next((block for block in blocks if links(grid.rows[0].cells[block])), None)
+    if own is None:
+        return grid, []
     others = []
-    for block in (block for block in blocks[:20] if own and block != own):
+    for block in (block for block in blocks[:20] if block != own):
         rows = [Row(line, cells[block]) for line, cells in (*grid.above, *grid.rows)]
         rows = [row for row in rows if any(row.cells)]
         if not _is_of_nodes(rows, nodes):

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from qalgebra.errors import warn
-from qalgebra.network.io.tables.cells import Table, table_of
+from qalgebra.network.io.tables.cells import DITTOS, Table, table_of
 from qalgebra.network.io.tables.grid import (
     Grid,
     Row,
@@ -61,6 +61,7 @@ def table_in(
         totals = [cell for cell in (filled[0], *names) if TOTAL.search(cell) and not known(cell)]
         # A row that names no node of the others can be left out without cutting the network.
         apart = not any(known(n) or (counts[n] > whole and n not in totals) for n in names)
+        apart = apart and DITTOS.isdisjoint(names)
         exact = [cell for cell in totals if TOTAL.fullmatch(cell)]
         summed = bool(exact or (apart and (totals or not whole))) and any(
             _is_sum(row.cells, part, naming)

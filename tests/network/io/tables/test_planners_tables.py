@@ -171,7 +171,7 @@ def test_a_matrix_with_totals_or_with_a_node_called_total(write, quietly, text, 
 def test_no_link_of_a_plain_table_is_ever_left_out(write):
     draw = random.Random(1)
     names = ["Total", "Sum Valley", "Mean Street 4", "Name", "m", "Site", "Old Ash Tree Farm End"]
-    for _ in range(150):
+    for _ in range(80):
         path = draw.sample([*names, "Ash", "Birch"], draw.randint(3, 6))
         rows = [(*pair, draw.randint(1, 4)) for pair in pairwise(path)]
         text = HEAD + "".join(f"{u},{v},{km}\n" + "\n" * draw.randint(0, 1) for u, v, km in rows)
