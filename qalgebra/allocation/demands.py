@@ -5,7 +5,7 @@ import math
 import os
 import re
 import tomllib
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -43,6 +43,9 @@ _TEXTS |= dict.fromkeys(("terminals", "nodes", "parties", "endpoints", "sites"),
 _ONE_TERMINAL = re.compile(r"(terminal|node|party|site)(\d+|[a-h])")
 _SEPARATORS = (";", r"\|", "\n", ",", r"\s(?:-+|–|<?->)\s", r"\s")
 
+Rows = dict[str, dict[str, Any]]
+"""Each demand as it was given, by what a message calls it."""
+
 
 class Demand(NamedTuple):
     terminals: tuple[Hashable, ...]
@@ -64,23 +67,15 @@ def title_of(name: str | None, terminals: Iterable[Hashable]) -> str:
 
 def read_demands(source: Any, network: Network) -> list[Demand]:
     is_file = isinstance(source, str | os.PathLike)
-    is_document = is_file and Path(source).suffix.casefold() in (".toml", ".json")
-    if is_document:
+    if not is_file:
+        rows = _records(source)
+    elif Path(source).suffix.casefold() in (".toml", ".json"):
         content = read_bytes(source)
-    elif is_file:
-        table = read_table(source, _terminal_headers, "demand")
+        with naming(source):
+            rows = _records(_document(content, source))
+    else:
+        rows = _table_rows(source)
     with naming(source) if is_file else nullcontext():
-        if is_file and not is_document:
-            numeric = [header for header in table.columns if interpret(header, _NUMBERS)]
-            texts = [header for header in table.columns if header not in numeric]
-            columns = table.columns | table.values(_NUMBERS, texts)
-            rows = {
-                f"The demand on line {line}": {h: cells[row] for h, cells in columns.items()}
-                for row, line in enumerate(table.lines)
-            }
-        else:
-            records = _records(_document(content, source) if is_document else source)
-            rows = {f"Demand {number}": record for number, record in enumerate(records, 1)}
         if not rows:
             raise InputError("There are no demands. Give one at least, with its terminals.")
         _check_headers(dict.fromkeys(header for row in rows.values() for header in row))
@@ -89,6 +84,17 @@ def read_demands(source: Any, network: Network) -> list[Demand]:
             with naming(where):
                 demands.append(_demand(row, network))
         return demands
+
+
+def _table_rows(path: Any) -> Rows:
+    table = read_table(path, _terminal_headers, "demand", "Add one like: terminals,wanted")
+    texts = [header for header in table.columns if not interpret(header, _NUMBERS)]
+    with naming(path):
+        columns = table.columns | table.values(_NUMBERS, texts)
+    return {
+        f"The demand on line {line}": {header: cells[row] for header, cells in columns.items()}
+        for row, line in enumerate(table.lines)
+    }
 
 
 def _document(content: bytes, path: Any) -> Any:
@@ -103,7 +109,7 @@ def _document(content: bytes, path: Any) -> Any:
         ) from None
 
 
-def _records(given: Any) -> list[dict[str, Any]]:
+def _records(given: Any) -> Rows:
     if is_table(given) and hasattr(given, "to_dict"):
         given = (given.reset_index() if given.index.name else given).to_dict("records")
     elif isinstance(given, Mapping):
@@ -118,15 +124,17 @@ def _records(given: Any) -> list[dict[str, Any]]:
         raise InputError(
             f"The demands must be a list like {EXAMPLE}. In TOML, start each with [[demands]]."
         )
-    return [{str(key): value for key, value in record.items()} for record in records]
+    return {f"Demand {n}": {str(key): r[key] for key in r} for n, r in enumerate(records, 1)}
 
 
-def _terminal_headers(headers: Iterable[str]) -> list[str]:
-    """One that lists the terminals, or one for each."""
-    headers = list(headers)
-    listing = [header for header in headers if _TEXTS.get(fold(header)) == "terminals"]
+def _single_headers(headers: Collection[str]) -> list[str]:
+    """Those of columns that each hold one terminal."""
     numbered = [header for header in headers if _ONE_TERMINAL.fullmatch(fold(header))]
-    return listing or list(dict.fromkeys([*(end_headers(headers) or ()), *numbered]))
+    return list(dict.fromkeys([*(end_headers(headers) or ()), *numbered]))
+
+
+def _terminal_headers(headers: Collection[str]) -> list[str]:
+    return [h for h in headers if _TEXTS.get(fold(h)) == "terminals"] or _single_headers(headers)
 
 
 def _meaning(header: str) -> str | None:
@@ -134,9 +142,9 @@ def _meaning(header: str) -> str | None:
     return spelling.name if spelling else _TEXTS.get(fold(header))
 
 
-def _check_headers(headers: Iterable[str]) -> None:
-    ignored = [h for h in headers if not _meaning(h) and not _ONE_TERMINAL.fullmatch(fold(h))]
-    ignored = [header for header in ignored if header not in (end_headers(headers) or ())]
+def _check_headers(headers: Collection[str]) -> None:
+    single = _single_headers(headers)
+    ignored = [header for header in headers if not _meaning(header) and header not in single]
     for header in ignored:
         if near := did_you_mean(header, [*_NUMBERS, "fidelity", "terminals", "metric"]):
             raise InputError(f"A demand has no {brief(header)}.{near} Rename it, or remove it.")
@@ -156,9 +164,11 @@ def _demand(row: Mapping[str, Any], network: Network) -> Demand:
             raise InputError(f"{brief(header)} gives its {field} a second time. Keep one.")
         if field in ("name", "terminals") or not (isinstance(cell, str) and is_missing(cell)):
             given[field] = _number(field, header, cell) if field in _NUMBERS else cell
-    own_columns = (row[header] for header in _terminal_headers(row) if not is_blank(row[header]))
-    listed = given.pop("terminals", None)
-    names = list(own_columns) if listed is None else _names(listed, network)
+    names = [row[header] for header in _single_headers(row) if not is_blank(row[header])]
+    if "terminals" in given:
+        if names:
+            raise InputError("It gives its terminals a second time, one by one. Keep one way.")
+        names = _names(given.pop("terminals"), network)
     nodes = [network.index_of(_as_name(name, network)) for name in names]
     if len(set(nodes)) < max(len(nodes), 2):
         raise InputError(

@@ -105,7 +105,7 @@ class Searches(abc.ABC):
         self.clock.check()
         metric, request = self.demands[demand].metric, self._request(demand, network, tuple(most))
         limits = [NamedLimit(name, bound, -1) for name, bound in most.items() if bound < math.inf]
-        limits += [NamedLimit(metric, least_gain, 1)] * (least_gain > 0)
+        limits += [NamedLimit(metric, least_gain, 1)] if least_gain else []
         request = attrs.evolve(
             request,
             objectives=(metric, traded) if traded else (metric,),
@@ -149,7 +149,8 @@ class Searches(abc.ABC):
         front = answer(self.requests[index], effort, advise=False)
         if not front:
             floor = flag("min_fidelity") if demand.min_fidelity is None else "min_fidelity"
-            return str(front.reason).replace(flag("min_fidelity"), floor)
+            closed = " Links with no channels are left out." * (self.network is not call.network)
+            return str(front.reason).replace(flag("min_fidelity"), floor) + closed
         if (best := max(plan.values[demand.metric] for plan in front)) < LEAST_GAIN:
             return f"The best {demand.metric} found is {best:.3g}."
         return "No plan was found that fits the channels and memories."

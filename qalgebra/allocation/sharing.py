@@ -127,8 +127,8 @@ class Sharing:
         best, least = self.most_gains[demand], 0.0
         if not (is_exact := best < math.inf):
             best = self._pool.best_gains()[demand]
-            least = LEAST_USEFUL * best
-        most_cost = prices.weights[demand] * best + loss
+            least = LEAST_USEFUL * float(best)
+        most_cost = float(prices.weights[demand] * best + loss)
         found = self._searches.priced(demand, prices.of_resources, most_cost, most, least)
         return [
             c for c in found.candidates if _profit(c, prices) >= -loss

@@ -55,7 +55,7 @@ def check_schedule(network, schedule):
 
 def network_of(*links, nodes=(), **shared):
     """Each link is two letters, or those and its own values."""
-    usual = {"fidelity": 0.99, "probability": 0.5, "time": 0.25, **shared}
+    usual = {"fidelity": 0.99, "probability": 0.5, "time": 0.5, **shared}
     pairs = [(link, {}) if isinstance(link, str) else link for link in links]
     names = sorted({name for ends, _ in pairs for name in ends})
     return {

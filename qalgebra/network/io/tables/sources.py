@@ -32,11 +32,14 @@ def read_grid(source: Any, names_in: NamesIn, kind: str) -> Grid:
         return grid_of(decode(content), names_in)
 
 
-def read_table(source: Any, names_in: NamesIn, kind: str) -> Table:
+def read_table(path: Any, names_in: NamesIn, kind: str, cure: str = "Add one.") -> Table:
     """The header and the rows as the table's user sees them, without titles, totals and notes."""
-    grid = read_grid(source, names_in, kind)
-    if not grid.headed:
-        first = grid.rows[0].cells if grid.rows else []
-        raise InputError(f"No row is a header of {kind}s; the table starts with {brief(first)}.")
-    headers, rows = headers_and_body(grid, names_in)
-    return table_in(grid, headers, rows, names_in(headers), kind)
+    grid = read_grid(path, names_in, kind)
+    with naming(path):
+        if not grid.headed:
+            first = brief(grid.rows[0].cells if grid.rows else [])
+            raise InputError(
+                f"No row is a header of {kind}s; the table starts with {first}. {cure}"
+            )
+        headers, rows = headers_and_body(grid, names_in)
+        return table_in(grid, headers, rows, names_in(headers), kind)
