@@ -141,6 +141,7 @@ def read_plan(
     metrics = [name for name in given if name.partition(":")[0] in families]
     values |= {name: value(name, -math.inf) for name in metrics if name not in ("rate", "fidelity")}
     values |= {"rate": value("rate")} if is_timed or metrics else {}
+    details, doubled = _details(record, where, catalogue) if is_timed else ({}, [])
     correlations = numbers("correlations", -1, 1)
     for word in (word for word in correlations if not is_word(word, terminals)):
         raise InputError(f"{brief(word)} in {where} is no word of {terminals} terminals. {_CURE}")
@@ -148,7 +149,8 @@ def read_plan(
         None if is_timed else field(record, "coordinator", where),
         _branches(record, where) if "branches" in record or not is_timed else (),
         values,
-        _details(record, where, catalogue) if is_timed else {},
+        details,
+        tuple(f"it states two values of {name}" for name in doubled),
         protocol=_protocol(record, where) if is_timed else None,
         errors=numbers("errors"),
         memories={
@@ -159,17 +161,13 @@ def read_plan(
     )
 
 
-def _details(record: Any, where: str, catalogue: Catalogue) -> dict[str, float]:
-    """They may be among the values too, where a user's own metric may also have such a name."""
+def _details(record: Any, where: str, catalogue: Catalogue) -> tuple[dict[str, float], list[str]]:
+    """And those that differ among its values, where a user's own metric may have such a name."""
     own = {metric.name for metric in catalogue.all(Algebra)}
     values = {name: value for name, value in record["values"].items() if name not in own}
-    details = _group(record, "details", where)
-    found = {}
-    for name in (name for name in (*WAITS, "repeaters") if name in details or name in values):
-        found[name] = number_of(values.get(name, details.get(name)), f"{name} of {where}")
-        if name in details and number_in(details[name]) != found[name]:
-            raise InputError(f"There are two different values of {name} in {where}. {_CURE}")
-    return found
+    given = {**values, **_group(record, "details", where)}
+    found = {n: number_of(given[n], f"{n} of {where}") for n in (*WAITS, "repeaters") if n in given}
+    return found, [name for name in found if name in values and values[name] != given[name]]
 
 
 def _protocol(record: Any, where: str) -> Any:

@@ -1,5 +1,7 @@
 """Simulating one plan, and setting each value that it states beside what was measured."""
 
+import functools
+import math
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -54,6 +56,8 @@ class Trial(NamedTuple):
         read = (name for metric in metrics.values() for name in metric.reads)
         words = [w for w in dict.fromkeys([*plan.correlations, *read]) if w.isupper()]
         try:
+            if plan.faults:
+                raise Misfit(plan.faults[0])
             if plan.protocol:
                 found, shots = self._timed(number, plan, words)
             else:
@@ -71,6 +75,8 @@ class Trial(NamedTuple):
             if name not in checks or checks[name].agrees:
                 checks[name] = _of_metric(plan.values[name], metric, found)
         verdict = Verdict(number, checks, shots, states_memories=bool(plan.memories))
+        if verdict.agrees and (fault := _contradiction(plan, metrics)):
+            return attrs.evolve(verdict, fault=fault)
         if plan.protocol and verdict.agrees:
             (_, (slowest, fastest)), (_, (worst, best)) = found["rate"], found["fidelity"]
             if fastest > WIDEST_RATES * slowest or best - worst > WIDEST_FIDELITIES:
@@ -124,17 +130,29 @@ class Trial(NamedTuple):
         return found | {name: intervals.of_wait(WAITS[name]) for name in waits}, measured.shots
 
 
+def _contradiction(plan: Plan, metrics: Mapping[str, StateMethods]) -> str | None:
+    """Where a plan states all that a metric reads, far smaller errors show than by sampling."""
+    stated = {**plan.values, **plan.correlations}
+    for name, metric in metrics.items():
+        if all(read in stated for read in metric.reads):
+            value = _value(metric, stated)
+            if not math.isclose(plan.values[name], value, rel_tol=1e-4, abs_tol=1e-9):
+                return f"its own rate and correlations make its {name} {value:.6g}"
+    return None
+
+
+def _value(metric: StateMethods, inputs: Mapping[str, float]) -> float:
+    with np.errstate(all="ignore"):
+        return metric.run(inputs)
+
+
 def _of_metric(predicted: float, metric: StateMethods, found: Found) -> Check:
     """Its value on what was measured, and its extremes over the intervals of what it reads.
 
     Under its law, those lie where all inputs are least and where all are greatest. So that a metric
     which breaks the law is judged too, each input is also set to the end that does most alone.
     """
-
-    def value(inputs: Mapping[str, float]) -> float:
-        with np.errstate(all="ignore"):
-            return metric.run(inputs)
-
+    value = functools.partial(_value, metric)
     measured = {name: found[name][0] for name in metric.reads}
     ends = {name: found[name][1] for name in metric.reads}
     by_effect = {n: sorted(ends[n], key=lambda end: value(measured | {n: end})) for n in ends}

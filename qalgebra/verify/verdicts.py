@@ -48,7 +48,7 @@ class Verdict:
 
     @property
     def agrees(self) -> bool:
-        return not self.unchecked and all(check.agrees for check in self.checks.values())
+        return not (self.unchecked or self.fault) and all(c.agrees for c in self.checks.values())
 
     @property
     def disagrees(self) -> bool:

@@ -16,6 +16,7 @@ LEFT_OUT = 2e-5
 """The chance that a round may have of ending after its grid does."""
 LONGEST = 1e140
 """In seconds. The square of a longer time would overflow."""
+_SHORTER = "cut its links shorter with a repeater spacing"
 
 
 class Accuracy(NamedTuple):
@@ -59,8 +60,7 @@ class Memory:
 
 
 class TooSlow(qa.LimitError):
-    def __init__(self, what: str, cutoff: float = math.inf, cure: str = "") -> None:
-        cure = cure or "use shorter links, by a repeater spacing, or better hardware"
+    def __init__(self, what: str, cutoff: float = math.inf, cure: str = _SHORTER) -> None:
         cure = f"Lengthen its cut-off, or {cure}" if cutoff < math.inf else cure.capitalize()
         super().__init__(
             f"The plan is too slow to evaluate: {what} succeeds too rarely, or never. {cure}."

@@ -246,6 +246,7 @@ def dephased():
     [
         ("values", "rate", 1, "key-rate and memories are checked"),
         ("values", "key-rate", 1.3, "DISAGREES on the key-rate\n"),
+        ("values", "key-rate", 1.002, "its own rate and correlations make its key-rate"),
         ("correlations", "ZIZ", 0.98, "DISAGREES on the correlation:ZIZ\n"),
         ("correlations", "YXY", 1.03, "DISAGREES on the correlation:YXY\n"),
         ("details", "median-wait", 1.25, "DISAGREES on the median-wait\n"),
@@ -259,6 +260,13 @@ def test_each_figure_that_a_plan_states_is_checked(group, name, factor, said, de
     result["solutions"][0][group][name] *= factor
     outcome = cli("verify", *files(case, result), "--shots", 150_000)
     assert outcome.code == (factor != 1) and said in outcome.out
+
+
+def test_a_wait_among_the_values_must_be_the_one_that_is_checked(dephased, cli, files):
+    case, result = copy.deepcopy(dephased)
+    result["solutions"][0]["values"]["median-wait"] = 1
+    outcome = cli("verify", *files(case, result))
+    assert outcome.code == 1 and "two values of median-wait" in outcome.out
 
 
 def test_a_plan_must_fit_the_memories_of_the_network(dephased, cli, files):
