@@ -74,7 +74,7 @@ class Tree:
         self._times: dict[int, dict[int, float]] = {}
         self._parts: dict[tuple[int, Bias], Part] = {}
 
-    def _outwards(self, root: int) -> Iterator[tuple[int, int, int]]:
+    def outwards(self, root: int) -> Iterator[tuple[int, int, int]]:
         """Each link with its near end and its far end, after the link that leads to it."""
         waiting = [(root, -1)]
         for near, arrival in waiting:
@@ -89,7 +89,7 @@ class Tree:
         """The stabiliser of each word but the one that is all I."""
         first, *others = self.terminals
         path_to = {first: 0}
-        for link, near, far in self._outwards(first):
+        for link, near, far in self.outwards(first):
             path_to[far] = path_to[near] | self.bit[link]
         odd_links = {"": 0}
         for terminal in others:
@@ -103,7 +103,7 @@ class Tree:
         """Its spans, if it passes those nodes. Each must have two links, and be no terminal."""
         rows: list[list[int]] = []
         reaching: dict[int, list[int]] = {}
-        for link, near, far in self._outwards(self.terminals[0]):
+        for link, near, far in self.outwards(self.terminals[0]):
             if near not in passed:
                 rows.append([])
             reaching[far] = reaching[near] if near in passed else rows[-1]
@@ -113,7 +113,7 @@ class Tree:
     def _times_from(self, node: int) -> dict[int, float]:
         """The one-way time to each node of the tree."""
         times = {node: 0.0}
-        for link, near, far in self._outwards(node):
+        for link, near, far in self.outwards(node):
             times[far] = times[near] + float(self.hardware.time[link])
         return times
 

@@ -49,21 +49,27 @@ class Sampler:
     ) -> None:
         self.tree, self._check, hardware = tree, check, tree.hardware
         self.spans = tuple(sorted(spans or tree.spans(), key=lambda span: min(span.links)))
-        values = hardware.spans([span.links for span in self.spans])
-        nodes = list(dict.fromkeys(values.ends.ravel().tolist()))
+        # Laid out from the first terminal, so that the order of a file's rows changes no draw.
+        outwards = list(tree.outwards(tree.terminals[0]))
+        turn = {link: index for index, (link, _, _) in enumerate(outwards)}
+        laid = sorted(self.spans, key=lambda span: min(map(turn.__getitem__, span.links)))
+        self._by_link = np.argsort([min(span.links) for span in laid]).astype(np.int64)
+        values = hardware.spans([span.links for span in laid])
+        held = set(values.ends.ravel().tolist())
+        nodes = [tree.terminals[0], *(far for _, _, far in outwards if far in held)]
         place = {node: index for index, node in enumerate(nodes)}
         if not (values.attempt < LONGEST * values.chance).all():
             raise TooSlow("one of its links")
         with np.errstate(divide="ignore"):
             self._layout = kernels.Layout(
-                np.array([[place[node] for node in ends] for ends in values.ends], np.int64),
+                np.array([sorted(place[v] for v in ends) for ends in values.ends], np.int64),
                 values.attempt,
                 np.minimum(-np.log1p(-values.chance), 1e300),
                 -np.log([tree.join_chance(node) for node in nodes]),
                 tree.times_between(nodes, check),
             )
         whole = tree.part(sum(tree.bit.values()), tree.memory_bias(nodes))
-        bits = [tree.bit[span.links[0]] for span in self.spans]
+        bits = [tree.bit[span.links[0]] for span in laid]
         self._rows = np.array([whole.row_of(s) for s in tree.words.values()])
         shown = [[_pauli(s, bit) for bit in bits] for s in tree.words.values()]
         self._fresh = values.correlations[range(len(bits)), shown].prod(axis=1)
@@ -81,7 +87,8 @@ class Sampler:
 
     def _fidelities(self, samples: kernels.Samples, count: int, losses: Floats) -> Floats:
         # Pairs that come at one instant are taken by link number.
-        order = np.argsort(samples.born[:count], axis=1, kind="stable").astype(np.int64)
+        order = self._by_link[np.argsort(samples.born[:count, self._by_link], 1, kind="stable")]
+        order = np.ascontiguousarray(order)
         nodes, out = len(self._noise.gate), np.empty(count)
         scratch = np.empty(nodes, np.int64), np.empty(nodes)
         kernels.fidelities(self._layout.ends, self._noise, samples, order, scratch, (out, losses))

@@ -33,15 +33,29 @@ def test_a_pair_that_arrives_at_the_cutoff_is_in_time_whatever_the_rounding():
     assert scored(graph, 0.29).values["rate"] < 2.1
 
 
-@pytest.mark.parametrize("order", [(0, 1, 2, 3), (0, 2, 3, 1), (3, 1, 0, 2)])
-def test_joins_of_one_instant_are_made_together_in_any_order_of_the_rows(order):
+def test_joins_of_one_instant_are_made_together_in_any_order_of_the_rows():
     """The code of Iñesta et al., whose rule is all but the same, gives 9.347 steps."""
     link = {"probability": 0.9, "fidelity": 1, "time": 0, "preparation_time": 1}
-    nodes = [{"id": node, "swap_probability": 0.5} for node in range(5)]
-    edges = [{"source": node, "target": node + 1, **link} for node in order]
-    protocol = {"asap": [0, 1, 2, 3], "cutoff": 2}
-    plan = qa.score({"nodes": nodes, "edges": edges}, [0, 4], {"protocol": protocol})
-    assert abs(plan.values["rate"] - 1 / 9.349) < 4 * plan.errors["rate"] < 0.02 / 9.349
+    nodes, rates = [{"id": node, "swap_probability": 0.5} for node in range(5)], set()
+    for rows in (["01", "12", "23", "34"], ["10", "23", "43", "12"], ["34", "21", "01", "23"]):
+        edges = [{"source": int(u), "target": int(v), **link} for u, v in rows]
+        protocol = {"asap": [0, 1, 2, 3], "cutoff": 2}
+        plan = qa.score({"nodes": nodes, "edges": edges}, [0, 4], {"protocol": protocol})
+        rates.add(plan.values["rate"])
+    (rate,) = rates
+    assert abs(rate - 1 / 9.349) < 4 * plan.errors["rate"] < 0.02 / 9.349
+
+
+def test_pairs_of_one_instant_are_fused_by_link_number():
+    """The gate harms ZZ of two terminals twice, unless theirs are the first pairs to be fused."""
+    link = {"probability": 1, "fidelity": 1, "time": 0, "preparation_time": 1}
+    nodes = [{"id": node, "gate_fidelity": 0.925} for node in "OABC"]
+    edges = [{"source": "O", "target": end, **link} for end in "CBA"]
+    plan = qa.score(
+        {"nodes": nodes, "edges": edges}, list("ABC"), {"protocol": {"asap": [2, 0, 1]}}
+    )
+    found = [plan.correlations[word] for word in ("IZZ", "ZIZ", "ZZI")]
+    assert found == pytest.approx([0.9, 0.81, 0.81])
 
 
 def test_the_errors_are_small_and_true_and_the_seed_fixes_the_values():

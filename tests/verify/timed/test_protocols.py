@@ -318,6 +318,18 @@ def test_no_damage_to_a_protocol_crashes(case, dephased, files, monkeypatch):
     assert outcomes == {True, False, "refused"}
 
 
+@pytest.mark.parametrize("scheme", ["repeater", "asap"])
+@pytest.mark.parametrize("terminals", ["AD", "ADF"])
+def test_a_plan_that_passes_nodes_agrees(scheme, terminals, cli, tmp_path):
+    network, result = tmp_path / "links.csv", tmp_path / "result.json"
+    network.write_text("source,target,length\nA,B,4\nB,C,30\nC,D,35\nC,E,25\nE,F,3\n")
+    options = {"scheme": scheme, "hardware": "fibre", "bypass": True, "objective": "key-rate"}
+    front = qa.route(network, list(terminals), **options)
+    result.write_text(json.dumps(front.to_dict()))
+    assert any(span.links[1:] for span in front[0].steps.spans)
+    assert cli("verify", network, result, "--shots", 65_536).code == 0
+
+
 @pytest.mark.parametrize("options", [{"scheme": "repeater", "purify": 1}, {"scheme": "asap"}])
 def test_what_route_prints_agrees(options, cli, files):
     network, _ = files(PURIFIED)
