@@ -23,7 +23,7 @@ def flags_for(
     The parameter receives those that were given, as keywords for the Python call.
     """
     chosen = [o for o in options if (only is None or o.name in only) and o.name not in without]
-    return typer.Option(parser=dict, default_factory=_Group(chosen))
+    return typer.Option(parser=str, default_factory=_Group(chosen))
 
 
 class _Group:

@@ -40,9 +40,9 @@ def outline_of(plan: Plan, name: Callable[[Any], str] = printable) -> Outline:
             start, *passed, end = map(name, (ends[links[0]][0], *(ends[x][1] for x in links)))
             text = f"{kind_of(step)} {', '.join(map(str, links))}: {start} - {end}"
             return Outline(kind_of(step), text + f", passing {', '.join(passed)}" * bool(passed))
-        parts = step.spans if isinstance(step, Asap) else (step.first, step.second)
+        inner = step.spans if isinstance(step, Asap) else (step.first, step.second)
         # The parts of a join start together, so they may as well follow the route.
-        parts = tuple(map(outline, sorted(parts, key=lambda part: min(map(along, part.links)))))
+        parts = tuple(map(outline, sorted(inner, key=lambda part: min(map(along, part.links)))))
         kind, action = "asap", "join as soon as possible"
         if isinstance(step, Join):
             kind = "swap" if step.node in swaps else "fuse"

@@ -117,7 +117,9 @@ def _line(layout: Layout, link: int) -> list[Any]:
 
 
 def _choice(choice: Choice, scales: Mapping[str, Scale], layout: Layout) -> dict[str, Any]:
-    branches, protocol, memories = [], [], []
+    branches = []
+    protocol: list[str] = []
+    memories: list[str] = []
     for place, (caption, plan) in enumerate(choice.plans.items()):
         prefix = f"{printable(caption)}: " if caption else ""
         for number, branch in enumerate(plan.branches):

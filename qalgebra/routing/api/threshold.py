@@ -120,7 +120,8 @@ def threshold(
     value = worst_enough(key, guess, trials.is_enough, lambda: trials.may_miss)
 
     def result(*facts: Any, **more: Any) -> Threshold:
-        answered = Threshold(key.name, *facts, **more | {"unit": unit_name(declared)})
+        more["unit"] = unit_name(declared)
+        answered = Threshold(key.name, *facts, **more)
         return recorded(answered, call, "threshold", terminals=request.terminal_names, vary=vary)
 
     if value is None:
