@@ -16,7 +16,7 @@ from qalgebra.plots.figure.panels import draw
 from qalgebra.plots.placement import place_nodes
 from qalgebra.plots.scale import Scale, with_power
 from qalgebra.plots.subject import COLOURS
-from tests.results.support import LINK, chain, repeater_front, trade_off
+from tests.results.support import LINK, chain, repeater_front, spanning_front, trade_off
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -278,3 +278,34 @@ def test_a_protocol_gets_a_panel(sampled):
 def test_a_wrong_call_is_named(call, message, surfnet):
     with pytest.raises(qa.InputError, match=message):
         call(*surfnet)
+
+
+def test_passed_nodes_have_a_mark_of_their_own():
+    front, network = spanning_front()
+    figure = draw(front, network, 1)
+    marked = {line.get_label(): len(line.get_xydata()) for line in figure.axes[1].lines}
+    assert (marked["passed"], marked["swap"]) == (2, 1)
+    assert "span 2, 3: C - E, passing D" in texts_of(figure)
+
+
+def test_a_long_span_is_wrapped_and_not_shrunk():
+    names = [f"Station {n}" for n in range(16)]
+    route = [qa.Branch(names, range(15), terminal=names[-1])]
+    plan = qa.Plan(names[0], route, {"rate": 1.0}, protocol={"span": [*range(15)]})
+    front = qa.Front("repeater", "bell", "shared", names[::15], ("rate",), (plan,), False)
+    texts = plot_protocol(front, ax=Figure((4.3, 4)).subplots()).texts
+    assert min(text.get_size() for text in texts) > 6 and texts[-1].get_text().endswith("14")
+
+
+def test_a_name_is_nearest_to_its_own_node_or_has_a_line_to_it():
+    network = qa.load("topohub:topozoo/Surfnet", hardware="fibre")
+    axes = picture(network, ["Delft", "Nijmegen", "Zwolle"]).axes[1]
+    axes.figure.draw_without_rendering()
+    labels = [text for text in axes.texts if text.get_text() in network.nodes]
+    nodes = axes.transData.transform([label.xy for label in labels])
+    shown = [(n, label) for n, label in enumerate(labels) if label.get_visible()]
+    assert len(shown) > 20
+    for own, label in shown:
+        low, high = Text.get_window_extent(label).get_points()
+        distances = np.hypot(*np.maximum(np.maximum(low - nodes, nodes - high), 0).T)
+        assert distances.argmin() == own or label.arrow_patch.get_visible(), label.get_text()

@@ -123,10 +123,11 @@ def _sampled(curve: Floats) -> Floats:
 
 
 def _strays(centres: Floats, half: Floats, own: Floats, nodes: Floats) -> Any:
-    """For each box, whether some other node is nearer to it."""
-    apart = np.abs(centres[:, None] - np.vstack((own, nodes)))
+    """For each box, whether some other node is about as near to it."""
+    others = nodes[np.hypot(*(nodes - own).T) > 0.1]
+    apart = np.abs(centres[:, None] - np.vstack((own, others)))
     distances = np.hypot(*np.maximum(apart - half, 0).T)
-    return (distances < distances[0] - 0.01).any(axis=0)
+    return (distances[1:] < distances[0] + 1).any(axis=0)
 
 
 def _costs(lows: Floats, highs: Floats, obstacles: Floats, taken: Floats, frame: Floats) -> Any:

@@ -21,7 +21,11 @@ _MARKERS = {"link": "_", "span": "_", "swap": "o", "fuse": "D", "purify": "^", "
 
 
 def _rows(step: Outline, depth: int = 0) -> Iterator[tuple[int, Outline]]:
-    yield depth, step
+    """A span that passes many nodes goes on in rows of no kind."""
+    is_span = step.kind == "span"
+    first, *more = textwrap.wrap(step.text, _LONGEST, max_lines=6) if is_span else [step.text]
+    yield depth, step._replace(text=first)
+    yield from ((depth, Outline("", f"    {text}")) for text in more)
     for part in step.parts:
         yield from _rows(part, depth + 1)
 
@@ -54,15 +58,18 @@ def draw_protocol(axes: Axes, plan: Plan) -> None:
     style: dict[str, Any] = {"size": 0.63 * unit, "va": "center", **LITERAL}
     figure: Any = axes.figure
     beside = offset_copy(axes.transData, figure, 0.6 * unit, units="points")
-    last_at, guides = {}, []
+    last_at: dict[int, int] = {}
+    guides = []
     for row, (depth, step) in enumerate(rows):
-        x, last_at[depth] = depth * indent, row
+        x, is_link = depth * indent, not step.parts
+        axes.text(x, row, step.text, color=FAINT if is_link else INK, transform=beside, **style)
+        if not step.kind:
+            continue
+        last_at[depth] = row
         if depth:
             guides.append([(x - indent, last_at[depth - 1]), (x - indent, row), (x, row)])
-        is_link = not step.parts
         marks = {"mec": COLOURS[0], "mew": 0.2 * unit} if is_link else {"mec": INK, "mfc": "white"}
         axes.plot(x, row, _MARKERS[step.kind], ms=0.42 * unit, clip_on=False, **marks)
-        axes.text(x, row, step.text, color=FAINT if is_link else INK, transform=beside, **style)
     axes.add_collection(LineCollection(guides, color="#98a1ad", lw=0.8, zorder=1), autolim=False)
     for row, note in enumerate(notes, len(rows)):
         axes.text(-0.25, row + 0.6, note, color=INK, **style)

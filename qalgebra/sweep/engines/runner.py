@@ -105,7 +105,7 @@ class Runner:
             name: (max if request.direction(name) > 0 else min)(p.values[name] for p in front)
             for name in (front[0].values if front else ())
         }
-        of_plans = {
+        of_plans: dict[str, list[Any]] = {
             "errors": [plan.errors for plan in front],
             "details": [plan.details for plan in front],
             "passed": [passed_nodes(plan) for plan in front],

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from qalgebra.files import replacing
-from qalgebra.report.tables import shortened
+from qalgebra.report.tables import short_names, shortened
 from qalgebra.sweep.output.summary import CPU_SECONDS, FRONT_SIZE, RATIO, Row, Summary
 from qalgebra.sweep.output.tables import setting_text
 
@@ -27,9 +27,9 @@ PANEL_INCHES = (5.0, 3.0)
 _STYLE: Any = {"text.usetex": False, "axes.axisbelow": True}
 
 
-def _plain(text: str) -> str:
+def _plain(text: str, most: int = LONGEST_LABEL) -> str:
     """Between two dollar signs, matplotlib would read mathematics."""
-    return shortened(text, LONGEST_LABEL).replace("$", r"\$")
+    return shortened(text, most).replace("$", r"\$")
 
 
 def _positions(values: list[Any]) -> tuple[list[float], str] | None:
@@ -47,11 +47,13 @@ def _positions(values: list[Any]) -> tuple[list[float], str] | None:
 def _labels(summary: Summary, axes: Sequence[str]) -> list[list[str]]:
     """For each row, what tells its point from the others."""
     named = len({row.point.name for row in summary.rows}) > 1 or not summary.axes
-    return [
-        [_plain(point.name)] * named
-        + [_plain(f"{axis} = {setting_text(point.settings[axis])}") for axis in axes]
+    labels = [
+        [point.name] * named + [f"{axis} = {setting_text(point.settings[axis])}" for axis in axes]
         for point in (row.point for row in summary.rows)
     ]
+    texts = [text for parts in labels for text in parts]
+    short = dict(zip(texts, short_names(texts, LONGEST_LABEL), strict=True))
+    return [[_plain(short[text], len(short[text])) for text in parts] for parts in labels]
 
 
 def _colour(number: int) -> str:
