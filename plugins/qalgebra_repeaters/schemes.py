@@ -1,5 +1,6 @@
 """The two schemes. They import their work when asked for it, so that every command starts fast."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,14 @@ class _WithMemory(qa.ProtocolScheme):
         from qalgebra_repeaters.search.bounds import why_none
 
         return why_none(task, self._hardware(task))
+
+    def repeaterless_bounds(self, network: qa.Network, plan: qa.Plan, /) -> Mapping[str, float]:
+        """The PLOB bound: −log₂(1 − η) bits for each attempt and mode."""
+        from qalgebra_repeaters.hardware import Hardware
+
+        fibre = Hardware(network, self.name).spans([plan.steps.spans[0].links])
+        eta, uses = fibre.transmission.item(), (fibre.modes / fibre.attempt).item()
+        return {"plob-bound": -uses * math.log1p(-eta) / math.log(2) if eta < 1 else math.inf}
 
     def _hardware(self, task: qa.Task) -> "Hardware":
         from qalgebra_repeaters.hardware import Hardware

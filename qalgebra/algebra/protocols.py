@@ -184,6 +184,16 @@ class ProtocolScheme(Scheme):
         """
         return None
 
+    def repeaterless_bounds(self, network: "Network", plan: Plan, /) -> Mapping[str, float]:
+        """By name, rates that no protocol passes on a direct fibre. `compare` shows them.
+
+        Parameters
+        ----------
+        network, plan
+            A plan for a pair that has no repeater, and its network.
+        """
+        return {}
+
     def score(self, task: Task, protocol: Mapping[str, Any], /) -> Plan:
         """A plan with that `protocol` and with the `values` "rate" and "fidelity".
 

@@ -164,7 +164,8 @@ def differences(network: Network, chain: Chain) -> list[str]:
     protocol, has_swaps = chain.plan.steps, len(chain.spans) > 1
     has_cutoffs = any(swap.cutoff < math.inf for swap in chain.swaps)
     has_midpoint = any(span["midpoint"] for span in _hardware(network, chain)[1])
-    unread = [] if protocol else repeater_attributes(network)
+    exported = () if protocol else ("modes", "preparation_time", "gate_fidelity")
+    unread = [name for name in repeater_attributes(network) if name in exported]
     sentences = {
         "An attempt on a link takes four one-way times, not two, because its ends first agree on "
         "when to emit. A preparation time overlaps that.": True,

@@ -11,9 +11,10 @@ from qalgebra.network.attribute_table import AttributeTable
 from qalgebra.network.attributes.defaults import Settings, fill_in, overridden, straight_links
 from qalgebra.network.attributes.hardware import Profile, load_profile
 from qalgebra.network.attributes.known import (
+    BASIC,
+    BUILT_IN,
     COORDINATES,
     DROPPED,
-    REPEATER_DEFAULTS,
     declaring,
 )
 from qalgebra.network.attributes.normalise import link_rows, node_rows
@@ -302,10 +303,12 @@ def filled_by_hardware(network: Network) -> set[str]:
 
 
 def repeater_attributes(network: Network) -> list[str]:
-    """Which of `modes`, `preparation_time` and `gate_fidelity` differ from their default."""
+    """The attributes that plugins declare, beyond the basic ones, that are not at default."""
     return [
         name
-        for name, default in REPEATER_DEFAULTS.items()
-        if (stored := network._links.stored.get(name) or network._nodes.stored.get(name))
-        and (stored.low < default or stored.high > default)
+        for table in (network._links, network._nodes)
+        for name, attribute in table.rows.known.items()
+        if table.has(name) and name not in BASIC and attribute not in BUILT_IN
+        if (default := attribute.allowed.default) is not None
+        if table.stored[name].low < default or table.stored[name].high > default
     ]

@@ -3,7 +3,6 @@
 import copy
 import gc
 import os
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
@@ -112,12 +111,7 @@ def load(
     settings = (
         source._settings if isinstance(source, Network) else Settings(given_straight=in_topohub)
     )
-    # Routing reports the plugins' faults too, and only a file needs more of them than attributes.
-    is_file = isinstance(source, str | os.PathLike) and not in_topohub
-    found = catalogue()
-    if plugin is not None:
-        with nullcontext() if is_file else warnings.catch_warnings(action="ignore"):
-            found = catalogue(plugin)
+    is_file, found = isinstance(source, str | os.PathLike) and not in_topohub, catalogue(plugin)
     more = tuple(a for a in given_attributes(found) if a not in settings.attributes)
     settings = settings._replace(attributes=settings.attributes + more)
     files = {"hardware": hardware, "nodes": nodes, "source": source if is_file else None}

@@ -7,7 +7,7 @@ from typing import Any
 from qalgebra.errors import InputError, warn
 from qalgebra.network.graph import Network
 from qalgebra.option_spelling import option
-from qalgebra.plots.subject import Plotted, fastest, fronts_of
+from qalgebra.plots.subject import Plotted, leading
 from qalgebra.report.destinations import destination, require_extra
 from qalgebra.results import Front
 from qalgebra.wording import counted
@@ -42,7 +42,7 @@ class Outputs:
             result.to_csv(self._csv)
         if not self._plot:
             return
-        count = len(fastest(fronts_of(result)))
+        count = len(leading(result))
         if 0 < count < self._number:
             warn(
                 f"The front has {counted(count, 'plan')}, so the plot shows the last "

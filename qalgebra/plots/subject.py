@@ -1,7 +1,8 @@
 """What a picture is of: the fronts of a result, the values on its axes, and its titles."""
 
-from collections.abc import Sequence
 from pathlib import Path
+
+import attrs
 
 from qalgebra.report.plan_text import state_title
 from qalgebra.report.tables import short_names, shortened
@@ -16,18 +17,27 @@ COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7
 
 
 def fronts_of(result: Plotted) -> list[Front]:
-    return [result] if isinstance(result, Front) else [s.front for s in result.schemes.values()]
+    """In a comparison, each goes by the name of its row."""
+    if isinstance(result, Front):
+        return [result]
+    return [attrs.evolve(s.front, scheme=name) for name, s in result.schemes.items()]
 
 
-def fastest(fronts: Sequence[Front]) -> Front:
-    return max(fronts, key=lambda front: front[0].values["rate"] if front else -1.0)
+def leading(result: Plotted) -> Front:
+    """In a comparison, the front that is best in the first objective."""
+    if isinstance(result, Front):
+        return result
+
+    def merit(front: Front) -> tuple[bool, float, float]:
+        standing = result.schemes[front.scheme]
+        return bool(front), standing.ratios[front.objectives[0]] or 0, standing.best.get("rate", 0)
+
+    return max(fronts_of(result), key=merit)
 
 
 def shown_values(result: Plotted) -> list[str]:
     """What the two axes and the colour stand for. A lone objective gets a companion."""
-    if isinstance(result, Comparison):
-        return ["rate", "fidelity"]
-    names = list(result.objectives[:3])
+    names = list(fronts_of(result)[0].objectives[: 3 if isinstance(result, Front) else 2])
     if len(names) == 1:
         names.append("rate" if names == ["fidelity"] else "fidelity")
     return names

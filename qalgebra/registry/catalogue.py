@@ -251,8 +251,8 @@ def installed() -> Catalogue:
 
 def catalogue(plugins: Any = None) -> Catalogue:
     """The installed plugins, with `plugins`: files, modules, classes or instances, one or many."""
-    if plugins is None:
-        return installed()
+    if plugins is None or isinstance(plugins, Catalogue):
+        return plugins or installed()
     several = isinstance(plugins, Iterable) and not isinstance(plugins, str | os.PathLike)
     extended = installed().copy()
     for plugin in plugins if several else [plugins]:

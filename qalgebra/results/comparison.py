@@ -1,12 +1,12 @@
 """The answer of `compare`."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from qalgebra.plans import jsonable
-from qalgebra.report.plan_text import state_title
+from qalgebra.report.plan_text import header, state_title
 from qalgebra.report.spreadsheet import Sheet
 from qalgebra.report.summary import Summary
 from qalgebra.report.tables import figure, printable, shortened
@@ -17,8 +17,8 @@ from qalgebra.results.front import Front
 if TYPE_CHECKING:
     import pandas
 
-_HEADERS = ("scheme", "plans", "best rate (1/s)", "ratio", "best fidelity", "ratio", "front")
-_COLUMNS = ("scheme", "plans", "rate", "rate_ratio", "fidelity", "fidelity_ratio", "front")
+DIRECT = "direct-fibre"
+"""The row of the best plans that have no repeater."""
 
 
 @attrs.frozen
@@ -32,9 +32,9 @@ class Standing:
     baseline : bool
         Whether it picks one plan by a rule of its own, and searches for no front.
     best : mapping
-        Its best rate and its best fidelity, which two different plans may have.
+        Its best rate, fidelity and value of each objective, which different plans may have.
     ratios : mapping
-        Each over the best of all schemes. None if infeasible, or if a value is below a float.
+        Each against the best of all schemes, so at most 1. None if infeasible or meaningless.
 
     Examples
     --------
@@ -69,11 +69,17 @@ class Standing:
 
     def _kind(self) -> str:
         if not self.front:
-            return "infeasible" if self.front.infeasible else "no plan"
+            return (
+                "infeasible"
+                if self.front.infeasible
+                else "no plan"
+                if self.front.exact
+                else "none found"
+            )
         return "baseline" if self.baseline else exactness(self.front)
 
-    def _figures(self) -> list[float | None]:
-        return [of.get(name) for name in ("rate", "fidelity") for of in (self.best, self.ratios)]
+    def _figures(self, names: Sequence[str]) -> list[float | None]:
+        return [of.get(name) for name in names for of in (self.best, self.ratios)]
 
 
 @attrs.frozen(repr=False)
@@ -87,9 +93,12 @@ class Comparison(Result):
     terminals, links
         As in `Front`.
     schemes : mapping of str to Standing
-        How each scheme did.
+        How each scheme did. With `repeaters`, "direct-fibre" has the best plans with no repeater.
     skipped : mapping of str to str
         The schemes that apply but could not be run, each with the reason.
+    bounds : mapping of str to float
+        For a pair, the most that any protocol could get through the fastest direct fibre, in
+        perfect pairs or secret bits a second.
 
     Examples
     --------
@@ -102,6 +111,7 @@ class Comparison(Result):
     links: str
     schemes: Mapping[str, Standing]
     skipped: Mapping[str, str]
+    bounds: Mapping[str, float] = attrs.Factory(dict)
 
     def __bool__(self) -> bool:
         return any(standing.front for standing in self.schemes.values())
@@ -121,7 +131,8 @@ class Comparison(Result):
             "format": RESULT_FORMAT,
             "terminals": jsonable(self.terminals),
             "links": self.links,
-            "schemes": [standing.to_dict() for standing in self.schemes.values()],
+            "schemes": [s.to_dict() | {"scheme": name} for name, s in self.schemes.items()],
+            "bounds": jsonable(self.bounds),
             "skipped": [{"scheme": name, "reason": why} for name, why in self.skipped.items()],
             **self._recorded(),
         }
@@ -134,23 +145,41 @@ class Comparison(Result):
         >>> list(qa.compare(qa.generate("grid", 4, seed=1), [0, 3]).to_pandas())
         ['scheme', 'plans', 'rate', 'rate_ratio', 'fidelity', 'fidelity_ratio', 'front']
         """
-        rows = ([name, len(s.front), *s._figures(), s._kind()] for name, s in self.schemes.items())
-        return Sheet(_COLUMNS, [dict(zip(_COLUMNS, row, strict=True)) for row in rows]).data_frame()
+        names = self._names()
+        columns = ["scheme", "plans", *(n + end for n in names for end in ("", "_ratio")), "front"]
+        rows = ([n, len(s.front), *s._figures(names), s._kind()] for n, s in self.schemes.items())
+        return Sheet(columns, [dict(zip(columns, row, strict=True)) for row in rows]).data_frame()
+
+    def _names(self) -> list[str]:
+        return list(next(iter(self.schemes.values())).ratios)
 
     def _title(self) -> str:
         return state_title(next(iter(self.schemes.values())).front.state, self.terminals)
 
     def _summary(self, most_rows: int | None = None) -> Summary:
-        rows = []
+        rows, names = [], self._names()
         concerned: dict[str, list[str]] = {}
         for name, standing in self.schemes.items():
             front = standing.front
-            figures = ("-" if value is None else figure(value) for value in standing._figures())
+            figures = ("-" if x is None else figure(x) for x in standing._figures(names))
             rows.append([printable(name), str(len(front)), *figures, standing._kind()])
             for remark in filter(None, [front.reason, *front.notes]):
-                concerned.setdefault(remark, []).append(name)
+                shared = remark.replace(f"The scheme {name} ", "The scheme ")
+                concerned.setdefault(shared, []).append(name)
         remarks = ["Each ratio is to the best feasible plan of any scheme."]
-        remarks += [f"{', '.join(names)}: {remark}" for remark, names in concerned.items()]
+        for name, bound in self.bounds.items():
+            figures = (x for n in names for x in (figure(bound) if n == "rate" else "-", "-"))
+            rows.append([printable(name), "-", *figures, "upper bound"])
+            remarks.append(
+                f"{name}: no protocol gets more perfect pairs or secret bits a second through the "
+                "direct fibre, even with perfect ends."
+            )
+        remarks += [
+            remark if len(whose) == len(self.schemes) > 1 else f"{', '.join(whose)}: {remark}"
+            for remark, whose in concerned.items()
+        ]
         for name, reason in self.skipped.items():
             remarks += f"{name} is skipped. {reason}".splitlines()
-        return Summary(f"{self._title()}, with {self.links} links", _HEADERS, rows, remarks)
+        bests = (title for name in names for title in (f"best {header(name)}", "ratio"))
+        headers = ["scheme", "plans", *bests, "front"]
+        return Summary(f"{self._title()}, with {self.links} links", headers, rows, remarks)

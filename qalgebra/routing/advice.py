@@ -1,6 +1,5 @@
 """Notes on what a request leaves out, and on what may serve the user better."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -62,9 +61,8 @@ def _such_as(request: Request) -> str:
 def about_the_network(request: Request) -> Iterator[str]:
     network = request.network
     for given in named_nodes(network, request.rules.avoid):
-        with warnings.catch_warnings(action="ignore"):
-            shown = network.nodes[node := network.index_of(given)]
-        if str(shown) != str(given).strip() and network._names.with_id(given) == node:
+        node = network._names.with_id(given)
+        if node is not None and str(shown := network.nodes[node]) != str(given):
             yield f"{flag('avoid', quoted(given))} is the id of the node {brief(shown)}."
     constants = network._settings.hardware.numbers if network._settings.hardware else {}
     follows = filled_by_hardware(network) & {"probability", "time"} - constants.keys()

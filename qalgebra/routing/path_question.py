@@ -13,7 +13,7 @@ from qalgebra.registry.resolver import Resolver
 from qalgebra.report.progress import Progress
 from qalgebra.results import Paths
 from qalgebra.routing import infeasibility, options
-from qalgebra.routing.advice import floors_without_effect
+from qalgebra.routing.advice import about_the_network, floors_without_effect
 from qalgebra.routing.limits import NamedLimit, named_limits
 from qalgebra.routing.listing import Listing
 from qalgebra.routing.metric_names import shown_names, unknown_metric
@@ -102,7 +102,8 @@ def best_paths_of(request: Request, effort: Effort) -> Paths:
     with Progress() as progress:
         budget = effort.budget(progress)
         listed = _find(request, effort, budget)
-    notes, reason, gap = [*request.vetted.notes, *floors_without_effect(request)], None, listed.gap
+    notes = [*request.vetted.notes, *floors_without_effect(request), *about_the_network(request)]
+    reason, gap = None, listed.gap
     if listed.stopped:
         notes.append(f"These are the paths found before {listed.stopped.spelt()}.")
     if listed.underflows():

@@ -89,3 +89,35 @@ def test_a_scheme_out_of_reach_or_broken_is_skipped(monkeypatch):
     assert "--time-limit" in comparison.skipped["tree"]
     assert "ValueError" in comparison.skipped["broken"]
     assert comparison.schemes["star"].ratios == {"rate": 1, "fidelity": 1}
+
+
+@pytest.fixture
+def two_fibres():
+    graph = nx.Graph([("A", "R", {"length": 30}), ("R", "B", {"length": 20})])
+    graph.nodes["R"]["bypass_loss"] = 3
+    return qa.load(graph, hardware={"base": "fibre", "modes": 4})
+
+
+def test_the_direct_fibre_and_its_bound(two_fibres):
+    comparison = qa.compare(two_fibres, ["A", "B"], repeaters=True, objective="key-rate")
+    eta, attempt = 10 ** (-(0.2 * 50 + 3) / 10), 2 * 50 / 2e5
+    direct = comparison.schemes["direct-fibre"]
+    assert direct.best["rate"] == pytest.approx((1 - (1 - eta / 2) ** 4) / attempt, rel=1e-3)
+    assert direct.front[0].protocol in ({"span": [0, 1]}, {"span": [1, 0]})
+    assert comparison.bounds == {"plob-bound": pytest.approx(-4 * math.log2(1 - eta) / attempt)}
+    best = max(standing.best["key-rate"] for standing in comparison.schemes.values())
+    assert direct.ratios["key-rate"] == direct.best["key-rate"] / best
+    rows = {line.split()[0]: line for line in str(comparison).splitlines() if line}
+    assert "best key-rate" in rows["scheme"] and "upper bound" in rows["plob-bound"]
+    assert comparison.to_dict()["schemes"][-1]["scheme"] == "direct-fibre"
+    beyond = qa.compare(two_fibres, ["A", "B"], repeaters=True, min_fidelity=0.999)
+    assert not beyond and beyond.bounds == comparison.bounds
+
+
+def test_an_objective_that_is_better_lower():
+    graph = links(("AB", 0.9, 0.01, 1), ("AX", 0.99, 1, 1), ("XB", 0.99, 1, 1))
+    standings = qa.compare(graph, list("AB"), objective="total-hops").schemes
+    assert standings["star"].best["total-hops"] == 1 and standings["star"].ratios["total-hops"] == 1
+    assert standings["capacity-star"].ratios["total-hops"] == 1 / 2
+    with pytest.raises(qa.InputError, match="Add repeaters=True"):
+        qa.compare(graph, list("AB"), bypass=True)

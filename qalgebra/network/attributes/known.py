@@ -109,8 +109,6 @@ BASIC = (
 """What most networks have, so that a name which is at all like one of these is suspect."""
 NAMING = ("id", "label", "name")
 """Attributes that hold text, even where it looks like a number or like "NA"."""
-REPEATER_DEFAULTS = {"modes": 1.0, "preparation_time": 0.0, "gate_fidelity": 1.0}
-"""The attributes that only repeater schemes read, with the values that have no effect."""
 
 PROFILE_EFFICIENCY = "profile_efficiency"
 """The efficiency within a probability that a profile worked out. Another profile replaces it."""

@@ -16,7 +16,6 @@ from qalgebra.network.attributes.known import (
     LINK,
     NAMING,
     NODE,
-    REPEATER_DEFAULTS,
     SHARES,
     Spelling,
     Vocabulary,
@@ -147,7 +146,7 @@ def _converted_if_meant(header: str, column: Column, found: Spelling, rows: Rows
     try:
         return _converted(header, column, found, rows)
     except InputError as error:
-        if found.name in REPEATER_DEFAULTS and _only_words(column):
+        if found.name in ("modes", "preparation_time", "gate_fidelity") and _only_words(column):
             # "Modes" may as well say "single" or "multi"; a scheme that reads it refuses that.
             return None
         # Numbers under the full name of a kind of noise can hardly mean anything else.

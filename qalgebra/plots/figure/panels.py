@@ -18,7 +18,7 @@ from qalgebra.plots.figure.lettering import FAINT, INK, LITERAL
 from qalgebra.plots.figure.network_panel import NetworkPanel
 from qalgebra.plots.figure.protocol_panel import ROW_POINTS, draw_protocol, row_count
 from qalgebra.plots.scale import with_power
-from qalgebra.plots.subject import Plotted, fastest, front_title, fronts_of, heading, shown_values
+from qalgebra.plots.subject import Plotted, front_title, heading, leading, shown_values
 from qalgebra.report.tables import printable, shortened
 from qalgebra.results import Front
 
@@ -52,8 +52,8 @@ def _arranged(tree_height: float) -> tuple[Figure, list[Axes]]:
 
 
 def draw(result: Plotted, network: Network, number: int) -> Figure:
-    """`number` is that of the plan to draw, from 1; in a comparison, of its fastest scheme."""
-    front = fastest(fronts_of(result))
+    """`number` is that of the plan to draw, from 1; in a comparison, of its best scheme."""
+    front = leading(result)
     plan = front[number - 1] if front else None
     rows = row_count(plan) if plan and plan.protocol else 0
     figure, (left, right, *tree) = _arranged(min(rows * ROW_POINTS / 72, _TALLEST))

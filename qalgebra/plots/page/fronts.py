@@ -6,7 +6,7 @@ import attrs
 
 from qalgebra.plans import Plan
 from qalgebra.plots.page.content import Choice, Page, Series
-from qalgebra.plots.subject import Plotted, fastest, front_title, fronts_of, heading, shown_values
+from qalgebra.plots.subject import Plotted, front_title, fronts_of, heading, leading, shown_values
 from qalgebra.report.plan_text import figures_of, plan_sheet
 from qalgebra.report.spreadsheet import Sheet
 from qalgebra.results import Front
@@ -14,25 +14,30 @@ from qalgebra.results.exactness import trust
 
 
 def page_of(result: Plotted, number: int) -> Page:
-    """`number` is that of the plan to open with, from 1; in a comparison, of its fastest scheme."""
+    """`number` is that of the plan to open with, from 1; in a comparison, of its best scheme."""
     fronts = fronts_of(result)
-    opening = fastest(fronts)
+    opening = leading(result)
     skipped = {} if isinstance(result, Front) else result.skipped
     return Page(
         heading(result, in_full=True),
         front_title(result),
         "Plan",
         shown_values(result),
-        [*map(_series, fronts)],
+        [
+            _series(
+                f.scheme, result if isinstance(result, Front) else result.schemes[f.scheme].front
+            )
+            for f in fronts
+        ],
         opening.terminals,
         result.to_csv() if isinstance(result, Front) else _all_plans(fronts).csv(),
         result.made_from,
-        ([front is opening for front in fronts].index(True), number - 1),
+        ([front.scheme == opening.scheme for front in fronts].index(True), number - 1),
         [f"{name} is skipped. {' '.join(why.splitlines())}" for name, why in skipped.items()],
     )
 
 
-def _series(front: Front) -> Series:
+def _series(name: str, front: Front) -> Series:
     """A plan's file is the result with that plan alone, which is then no complete front."""
 
     def choice(number: int, plan: Plan) -> Choice:
@@ -43,7 +48,7 @@ def _series(front: Front) -> Series:
     if len(front) > 1:
         shared = attrs.evolve(shared, exact=False, gap=None)
     return Series(
-        front.scheme,
+        name,
         [choice(number, plan) for number, plan in enumerate(front, 1)],
         [trust(front) if front else f"No feasible plan. {front.reason}", *front.notes],
         {key: value for key, value in shared.to_dict().items() if key != "solutions"},

@@ -38,8 +38,9 @@ def read_call(arguments: Mapping[str, Any]) -> Call:
     """`arguments` are the `locals()` of a public call, which may lack any option."""
     effort = options.effort(**those_of(options.effort, arguments))
     rules = options.Rules(**those_of(options.Rules, arguments))
-    network = load(arguments["network"], **those_of(load, arguments))
-    return Call(network, catalogue(arguments["plugin"]), rules, effort)
+    found = catalogue(arguments["plugin"])
+    network = load(arguments["network"], **those_of(load, arguments) | {"plugin": found})
+    return Call(network, found, rules, effort)
 
 
 def recorded(result: T, call: Call, command: str, *files: Any, **own: Any) -> T:

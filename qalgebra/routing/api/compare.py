@@ -7,14 +7,25 @@ from typing import Any
 import attrs
 
 from qalgebra.algebra.components import Scheme
+from qalgebra.algebra.protocols import ProtocolScheme
 from qalgebra.errors import InputError, QalgebraError
 from qalgebra.option_spelling import flag, option, spelt_as
+from qalgebra.plans import Plan
 from qalgebra.plots.outputs import Outputs
-from qalgebra.registry.catalogue import Catalogue
+from qalgebra.registry.catalogue import Catalogue, guarded
 from qalgebra.results import Comparison, Front, Standing
+from qalgebra.results.comparison import DIRECT
 from qalgebra.results.ratios import times_better
-from qalgebra.routing.api.arguments import forgiving, read_call, recorded
-from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
+from qalgebra.routing.api.arguments import Call, forgiving, read_call, recorded
+from qalgebra.routing.options import (
+    DEFAULT_FLOOR,
+    Bounds,
+    Columns,
+    Hardware,
+    Names,
+    PathLike,
+    Rules,
+)
 from qalgebra.routing.request import (
     ALWAYS_REPORTED,
     NotApplicable,
@@ -74,7 +85,8 @@ def compare(
     terminals : list
         Two nodes or more, by id or label.
     repeaters : bool
-        Include the schemes for repeaters with memory, which take longer.
+        Include the schemes for repeaters with memory, which take longer; the best direct fibre;
+        and for a pair, the bound on what that fibre can carry.
     plot : path, optional
         Draw the schemes' fronts there, as PNG, SVG, PDF or an HTML page.
     state, links, min_fidelity, min_path_fidelity, at_least, at_most, avoid, link_variants, purify
@@ -101,57 +113,89 @@ def compare(
     arguments = dict(locals())
     outputs = Outputs(plot, None, None, inputs=(network, nodes))
     loaded, found, rules, effort = call = read_call(arguments)
-    if purify and not repeaters:
+    for name in (name for name in ("purify", "bypass") if arguments[name] and not repeaters):
         raise InputError(
-            f"{option('purify')} is for repeaters with memory. Add {option('repeaters', True)}."
+            f"{option(name)} is for repeaters with memory. Add {option('repeaters', True)}."
         )
     names = tuple(loaded.nodes[index] for index in terminal_indices(loaded, terminals))
     if state is None and len(names) > 2:
         # Each scheme's own default will do for two terminals, where all are a Bell pair.
         state = found.get(Scheme, "star").default_state
 
-    def front_of(scheme: str) -> Front:
-        asked = attrs.evolve(rules, scheme=scheme, state=state)
+    rules = attrs.evolve(rules, state=state)
+    rows = {
+        scheme.name: attrs.evolve(rules, scheme=scheme.name)
+        for scheme in sorted(found.all(Scheme), key=lambda s: (bool(s.chosen_by), s.name))
+        if repeaters or not shape_named(scheme.shape).has_memory
+    }
+    passing = (s for s in found.all(ProtocolScheme) if {"span", "join"} <= {*s.steps})
+    direct = next((s for s in passing if repeaters and "repeaters" in s.metrics), None)
+    if direct and DIRECT not in rows:
+        at_most = {**(rules.at_most or {}), "repeaters": 0}
+        rows[DIRECT] = attrs.evolve(rules, scheme=direct.name, bypass=True, at_most=at_most)
+    directions = dict.fromkeys(ALWAYS_REPORTED, 1)
+
+    def front_of(asked: Rules) -> Front:
         request = request_for(loaded, names, found, asked, effort, among_others=True)
+        directions.update({name: request.direction(name) for name in request.objectives})
         front = answer(request, effort, advise=not repeaters)
         if not request.shape.has_memory:
             asked = attrs.evolve(asked, purify=0, bypass=False)
         return recorded(front, call._replace(rules=asked), "route", terminals=names)
 
-    fronts: list[Front] = []
+    fronts: dict[str, Front] = {}
     skipped: dict[str, str] = {}
-    for scheme in sorted(found.all(Scheme), key=lambda s: (bool(s.chosen_by), s.name)):
-        if repeaters or not shape_named(scheme.shape).has_memory:
+    # Every sentence in a result has flags.
+    with spelt_as(flag):
+        for name, asked in rows.items():
             try:
-                # Every sentence in a result has flags.
-                with spelt_as(flag), suppress(NotApplicable):
-                    fronts.append(front_of(scheme.name))
+                with suppress(NotApplicable):
+                    fronts[name] = front_of(asked)
             except QalgebraError as failure:
-                with spelt_as(flag):
-                    skipped[scheme.name] = str(failure)
+                skipped[name] = str(failure)
     # With nothing to show, the first failure is met again, now in the caller's own spelling.
-    fronts = fronts or [front_of(name) for name in skipped]
+    fronts = fronts or {name: front_of(rows[name]) for name in skipped}
     if not fronts:
         raise InputError(
             f"No scheme can make the state {state} for {len(names)} terminals. "
             f"Choose another {option('state')}; `qalgebra list` shows them."
         )
-    comparison = Comparison(names, links, _standings(fronts, found), skipped)
+    bounds = {}
+    if direct and len(names) == 2 and DIRECT in fronts and fronts[DIRECT].scheme == direct.name:
+        bounds = _bounds(fronts[DIRECT], direct, call)
+    comparison = Comparison(names, links, _standings(fronts, directions, found), skipped, bounds)
     comparison = recorded(comparison, call, "compare", terminals=names, repeaters=repeaters)
     outputs.write(comparison, loaded)
     return comparison
 
 
-def _standings(fronts: list[Front], found: Catalogue) -> dict[str, Standing]:
+def _bounds(direct: Front, scheme: ProtocolScheme, call: Call) -> dict[str, float]:
+    """Those of the fastest direct fibre, which has them even if it misses the floors."""
+    free = Rules(
+        scheme=scheme.name, objective="rate", min_fidelity=0, bypass=True, at_most={"repeaters": 0}
+    )
+    free = attrs.evolve(free, avoid=call.rules.avoid, avoid_links=call.rules.avoid_links)
+    request = request_for(call.network, direct.terminals, call.catalogue, free)
+    if not (direct := direct or answer(request, call.effort)):
+        return {}
+    return dict(guarded(call.catalogue, scheme, "repeaterless_bounds", call.network, direct[0]))
+
+
+def _standings(
+    fronts: dict[str, Front], directions: dict[str, int], found: Catalogue
+) -> dict[str, Standing]:
+    def best_of(plans: Iterable[Plan], name: str) -> float:
+        return (max if directions[name] > 0 else min)(plan.values[name] for plan in plans)
+
+    feasible = [plan for front in fronts.values() for plan in front]
     standings = {}
-    for front in fronts:
-        plans, best = front.solutions or front.infeasible, {}
-        ratios: dict[str, float | None] = dict.fromkeys(ALWAYS_REPORTED)
-        for name in ALWAYS_REPORTED if plans else ():
-            best[name] = max(plan.values[name] for plan in plans)
-            if front:
-                of_all = max(plan.values[name] for rival in fronts for plan in rival)
-                ratios[name] = times_better(best[name], of_all, 1)
+    for row, front in fronts.items():
+        plans = front.solutions or front.infeasible
+        best = {name: best_of(plans, name) for name in directions if plans}
+        ratios = {
+            name: times_better(best[name], best_of(feasible, name), direction) if front else None
+            for name, direction in directions.items()
+        }
         is_baseline = bool(found.get(Scheme, front.scheme).chosen_by)
-        standings[front.scheme] = Standing(front, is_baseline, best, ratios)
+        standings[row] = Standing(front, is_baseline, best, ratios)
     return standings

@@ -111,7 +111,9 @@ def sensitivity(
         for done, change in enumerate(changes, 1):
             progress.step(done, len(changes) + 1, change.name)
             better = asked_on(change.network, request)
-            fronts.append(_with(today, better, answer(better, effort, explain=False), effort))
+            # Looking for the reason is a second chance, for a search that is not exact.
+            front = answer(better, effort, explain=better.shape.has_memory)
+            fronts.append(_with(today, better, front, effort))
         # A search that is not exact must not pass its own luck off as a gain.
         first = today
         today = _with([plan for front in fronts for plan in front], request, today, effort)

@@ -168,7 +168,9 @@ class _Trials:
             if not request.shape.has_memory:
                 # For an exact search, one objective is the quickest way to learn of any plan.
                 request = attrs.evolve(request, objectives=("fidelity",))
-            front = answer(request, self.effort, explain=False)
+            # The first value is the profile's own, where `route` must not find more than this.
+            is_first = request.shape.has_memory and not self._fronts
+            front = answer(request, self.effort, explain=is_first)
             self.may_miss |= request.shape.has_memory or not (front or front.exact)
             if not front and not front.exact and not request.chosen_by:
                 known = self._latest[:: math.ceil(len(self._latest) / _CARRIED) or 1]
