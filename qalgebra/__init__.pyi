@@ -13,7 +13,9 @@ from .algebra.segments import SegmentAlgebra as SegmentAlgebra
 from .algebra.state_metrics import StateMetric as StateMetric
 from .algebra.values import Step as Step
 from .algebra.values import Values as Values
+from .allocation.api import place as place
 from .allocation.api import share as share
+from .allocation.placement import Placement as Placement
 from .allocation.schedule import Schedule as Schedule
 from .check.api import assert_lawful as assert_lawful
 from .check.api import validate as validate

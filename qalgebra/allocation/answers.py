@@ -15,6 +15,7 @@ from qalgebra.allocation.searches import Clock, PricedSearches, Searches, SiteSe
 from qalgebra.allocation.sharing import Sharing, is_met
 from qalgebra.allocation.slots import Slots
 from qalgebra.network.columns import Floats
+from qalgebra.option_spelling import flag
 from qalgebra.report.progress import Progress
 from qalgebra.routing.api.arguments import Call
 from qalgebra.search.budget import Exhausted
@@ -26,7 +27,8 @@ def schedule_for(call: Call, demands: Sequence[Demand], goal: str) -> Schedule:
         sharing = Sharing(searches, goal == "fair")
         sharing.run()
     slots, best = sharing.slots, searches.pool.best_gains()
-    served = _served(searches, slots.gets if slots else best, sharing.stopped)
+    unfit = "No plan was found that fits the channels and memories."
+    served = _served(searches, slots.gets if slots else best, sharing.stopped, unfit)
     value, bound, notes = (
         slots.value if slots else 0.0,
         sharing.bound,
@@ -99,16 +101,17 @@ def placement_for(call: Call, demands: Sequence[Demand], budget: float) -> Place
         for cost, value, plans, _ in front
     ]
     gets = np.array([c.gain for c in front[-1].plans]) if front else np.zeros(len(demands))
-    served, notes = _served(searches, gets, placing.stopped), _notes(searches, placing.stopped)
+    too_dear = f"at a cost of {budget:g} or less. Raise {flag('budget')}."
+    served = _served(searches, gets, placing.stopped, f"No plan was found {too_dear}")
+    notes = _notes(searches, placing.stopped)
     if not front and not any(demand.reason for demand in served):
-        notes = (
-            f"No sites were found that serve every demand at a cost of {budget:g} or less.",
-            *notes,
-        )
+        notes = (f"No sites were found that serve every demand {too_dear}", *notes)
     return Placement(served, tuple(points), notes)
 
 
-def _served(searches: Searches, gets: Floats, stopped: Exhausted | None) -> tuple[Served, ...]:
+def _served(
+    searches: Searches, gets: Floats, stopped: Exhausted | None, otherwise: str
+) -> tuple[Served, ...]:
     served = []
     for index, (demand, request) in enumerate(
         zip(searches.demands, searches.requests, strict=True)
@@ -116,7 +119,11 @@ def _served(searches: Searches, gets: Floats, stopped: Exhausted | None) -> tupl
         reason = None
         if not searches.pool.of_demand[index]:
             unfinished = f"No plan was found before {stopped}. One may still exist."
-            reason = searches.why_unserved(index) if index in searches.finished else unfinished
+            reason = (
+                searches.why_unserved(index, otherwise)
+                if index in searches.finished
+                else unfinished
+            )
         floor = max(
             (x.bound for x in request.limits if x.name == "fidelity" and not x.per_branch),
             default=0.0,

@@ -56,7 +56,8 @@ class Placing:
         try:
             for demand in self._demands:
                 searches.clock.doing = f"demand {demand + 1} of {len(self._wanted)}, on its own"
-                self._ask(Question(demand, Sites(), self._budget, 0.0))
+                for most_cost in sorted({0.0, self._budget}):
+                    self._ask(Question(demand, Sites(), most_cost, 0.0))
             if self._pool.best_gains().all():
                 effort, start = EFFORT + EFFORT_OF_DEMAND * len(self._wanted), searches.effort
                 self._improve(start + (1 - LISTING) * effort, is_thorough=False)

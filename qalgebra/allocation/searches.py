@@ -142,7 +142,8 @@ class Searches(abc.ABC):
     @abc.abstractmethod
     def _usage(self, demand: int, plan: Plan) -> dict[int, int]: ...
 
-    def why_unserved(self, index: int) -> str:
+    def why_unserved(self, index: int, otherwise: str) -> str:
+        """`otherwise` is the reason where routing finds a plan for it."""
         demand, call = self.demands[index], self._call
         left = max(self.clock.seconds_left, 1.0)
         effort = call.effort._replace(time_limit=left if left < math.inf else None)
@@ -153,7 +154,7 @@ class Searches(abc.ABC):
             return str(front.reason).replace(flag("min_fidelity"), floor) + closed
         if (best := max(plan.values[demand.metric] for plan in front)) < LEAST_GAIN:
             return f"The best {demand.metric} found is {best:.3g}."
-        return "No plan was found that fits the channels and memories."
+        return otherwise
 
 
 class PricedSearches(Searches):

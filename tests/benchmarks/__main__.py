@@ -98,6 +98,7 @@ SECTIONS = {
     "scale": scale,
     "trees": module("trees"),
     "repeaters": module("repeaters"),
+    "allocation": module("allocation"),
     "limits": module("limits"),
     "commands": commands,
 }

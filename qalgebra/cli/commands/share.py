@@ -112,3 +112,4 @@ def place(
 
 def register(app: typer.Typer) -> None:
     app.command()(share)
+    app.command()(place)
