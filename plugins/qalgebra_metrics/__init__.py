@@ -5,7 +5,7 @@ from qalgebra_metrics.baselines import BottleneckCapacity, MostHops, TotalHops
 from qalgebra_metrics.branches import BellRate, BranchFidelity
 from qalgebra_metrics.delivered import Correlation, KeyRate, SixStateKeyRate
 from qalgebra_metrics.hardware import COHERENCE_TIME, MERGE_PROBABILITY, SWAP_PROBABILITY
-from qalgebra_metrics.paths import Capacity, Decoherence, Gamma, Hops, Probability, Time
+from qalgebra_metrics.paths import Capacity, Decoherence, Gamma, Hops, Probability, Repeaters, Time
 from qalgebra_metrics.states import Bell, Ghz, W
 from qalgebra_metrics.trees import GhzFidelity, Rate, WFidelity
 
@@ -31,6 +31,7 @@ __all__ = [
     "Probability",
     "Product",
     "Rate",
+    "Repeaters",
     "SixStateKeyRate",
     "Sum",
     "Time",

@@ -146,6 +146,15 @@ class Hops(qa.PathAlgebra):
         return hops + 1
 
 
+class Repeaters(Hops):
+    """The number of nodes between a path's ends, each of which swaps."""
+
+    name = "repeaters"
+
+    def extend(self, count: float, step: qa.Step) -> float:
+        return count if step.first else count + 1
+
+
 class Capacity(qa.PathAlgebra):
     """The least link capacity p (1 − H₂(F)), in pairs per attempt."""
 

@@ -118,8 +118,7 @@ def validate(
     reports = [_report(found, algebra, counts) for algebra in algebras.values()]
     if is_all:
         # Ours break their law knowingly, and must not fail the check of a user's plugins.
-        ours = {e.component.name for e in found.entries.values() if e.origin == "built in"}
-        reports = [r for r in reports if not (r.doubt and r.name in ours)]
+        reports = [r for r in reports if not (r.doubt and found.is_built_in(algebras[r.name]))]
     if state is not None:
         algebra = _fidelity_of(found, state, counts[0])
         if algebra.name not in algebras:

@@ -141,6 +141,9 @@ class Catalogue:
         entry = entry or self._derived.get(component.name)
         return entry or Entry(component, type(component).__module__)
 
+    def is_built_in(self, component: Component) -> bool:
+        return self._entry_of(component).origin == "built in"
+
     def plugin_of(self, component: Component) -> str:
         return self._entry_of(component).plugin
 

@@ -31,11 +31,14 @@ def measure_named(question: Question, name: str, fields: Mapping[str, Field]) ->
     """What gives a plan's value of that name. `fields` are those of the scheme's branches."""
     catalogue, scheme, shape = question.catalogue, question.scheme.name, question.shape
     algebra = fields[name].algebra if name in fields else catalogue.find(Algebra, name)
-    if algebra is None:
+    # A built-in algebra for what a scheme works out holds for one path, with a swap at each node.
+    is_swapped_path = question.is_one_path and "span" not in getattr(question.scheme, "steps", ())
+    if algebra is None or (not is_swapped_path and catalogue.is_built_in(algebra)):
         for other in (s for s in catalogue.all(ProtocolScheme) if name in s.metrics):
             raise NotApplicable(
                 f"The scheme {scheme} does not work out {name}. Use {option('scheme', other.name)}."
             )
+    if algebra is None:
         own = getattr(question.scheme, "metrics", ())
         known = [*ALWAYS_REPORTED, *own, *shown_names(catalogue.all(Algebra))]
         raise unknown_metric("objective or limit", name, known, question.network)

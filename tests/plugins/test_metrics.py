@@ -59,3 +59,15 @@ def test_capacity(fidelity, share):
     graph = nx.Graph([("A", "B", {"fidelity": fidelity, "probability": 0.4})])
     (path,) = qa.paths(graph, "A", "B", metric="capacity")
     assert path.values["capacity"] == pytest.approx(0.4 * share, abs=1e-6)
+
+
+def test_repeaters_are_counted_on_a_path_and_refused_where_branches_may_share_one():
+    graph = nx.Graph([(0, 1), (1, 2), (2, 3), (1, 4)])
+    nx.set_edge_attributes(graph, 0.9, "probability")
+    graph.add_edge(0, 3, probability=0.01)
+    for link in graph.edges.values():
+        link.update(fidelity=0.99, time=1e-3)
+    front = qa.route(graph, [0, 3], objective=["rate", "repeaters"])
+    assert front.exact and [plan.values["repeaters"] for plan in front] == [2, 0]
+    with pytest.raises(qa.InputError, match="star does not work out repeaters"):
+        qa.route(graph, [0, 3, 4], at_most={"repeaters": 2})
