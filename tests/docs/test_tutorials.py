@@ -35,3 +35,14 @@ def test_the_page_is_true(cli, monkeypatch, tmp_path, page):
             Path(target).write_text(printed, encoding="utf-8")
         for line in shown.splitlines():
             assert " ".join(line.split()) in " ".join(printed.split()), command
+
+
+@pytest.mark.parametrize("scheme", ["star", "repeater"])
+def test_without_its_state_metric_the_tutorial_routes_through_west(cli, tmp_path, scheme):
+    files = dict(FILE.findall((DOCS / "tutorial-metric.md").read_text(encoding="utf-8")))
+    (network := tmp_path / "hubs.csv").write_text(files["hubs.csv"], encoding="utf-8")
+    printed = cli(
+        "route", network, "-t", "Alice", "-t", "Bob", "-t", "Carol", "--scheme", scheme
+    ).out
+    assert "West" in printed and "East" not in printed
+    assert len(files["shared_bytes.py"].splitlines()) == 10

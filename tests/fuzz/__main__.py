@@ -7,8 +7,8 @@ import time
 import traceback
 from collections import Counter
 
-from tests.fuzz.plugins import random_plugin
 from tests.fuzz.trial import Trial
+from tests.fuzz.whole_plans import PlanTrial
 
 
 def main():
@@ -19,8 +19,9 @@ def main():
     options = parser.parse_args()
     tally, failed, seed = Counter(), [], options.seed
     for seed in itertools.islice(itertools.count(options.seed), options.count):
+        kind = (Trial, PlanTrial)[seed % 2]
         try:
-            trial = Trial(seed)
+            trial = kind(seed)
             tally += trial.tally
             faults = trial.faults
         except Exception:
@@ -30,7 +31,7 @@ def main():
             print(
                 f"seed {seed}:",
                 *faults[:3],
-                random_plugin(random.Random(seed)).source,
+                kind.make_plugin(random.Random(seed)).source,
                 sep="\n",
                 flush=True,
             )

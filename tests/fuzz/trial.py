@@ -20,9 +20,11 @@ FUZZED = ("fuzzed", "contracted", "starred")
 class Trial:
     """`faults` lists false proofs and false exact fronts; `tally` counts what was compared."""
 
+    make_plugin = staticmethod(random_plugin)
+
     def __init__(self, seed):
         self.rng, self.faults, self.tally = random.Random(seed), [], Counter()
-        self.plugin = random_plugin(self.rng)
+        self.plugin = self.make_plugin(self.rng)
         self.module = sys.modules[f"fuzzed_{seed}"] = ModuleType(f"fuzzed_{seed}")
         try:
             exec(compile(self.plugin.source, f"<seed {seed}>", "exec"), vars(self.module))
