@@ -48,6 +48,7 @@ class _WithMemory(qa.ProtocolScheme):
         """The PLOB bound: −log₂(1 − η) bits for each attempt and mode."""
         from qalgebra_repeaters.hardware import Hardware
 
+        assert plan.steps
         fibre = Hardware(network, self.name).spans([plan.steps.spans[0].links])
         eta, uses = fibre.transmission.item(), (fibre.modes / fibre.attempt).item()
         return {"plob-bound": -uses * math.log1p(-eta) / math.log(2) if eta < 1 else math.inf}

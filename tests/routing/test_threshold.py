@@ -163,3 +163,14 @@ def test_t1_and_t2_are_varied_only_as_far_as_the_other_allows(one_link):
     assert not best and "that the other values allow, 0.02," in best.reason
     least = qa.threshold(one_link, ["A", "B"], vary="relaxation_time", scheme="repeater", **rules)
     assert least.value == 0.005 and least.unit == "s"
+
+
+@pytest.mark.parametrize("scheme", ["path", "repeater"])
+def test_the_fidelity_that_a_key_rate_needs(one_link, scheme):
+    hardware = {"base": "fibre", "coherence_time": math.inf}
+    rules = {"hardware": hardware, "scheme": scheme, "at_least": {"key-rate": 50}}
+    needed = qa.threshold(one_link, ["A", "B"], vary="fidelity", **rules)
+    # Half of 100 pairs a second are secret bits where the entropy of the error rate is 1/4.
+    errors = 2 * (1 - needed.value) / 3
+    entropy = -errors * math.log2(errors) - (1 - errors) * math.log2(1 - errors)
+    assert 0.247 < entropy < 0.2501

@@ -117,6 +117,7 @@ DROPPED = "qalgebra_dropped"
 
 _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]")
 _TRAILING = re.compile(r"(.*?)(?:[ _]in)?(?:[ _/,-]|(?=%)|(?<=[a-z])(?=[A-Z]))(%|[^\W_]+)")
+_FULL_WIDTH = str.maketrans("（）［］％", "()[]%")
 _LONGEST = 100
 
 
@@ -152,7 +153,7 @@ def _match(stem: str, unit: str | None, known: Vocabulary) -> Spelling | None:
 
 def interpret(header: str, known: Vocabulary) -> Spelling | None:
     """Which attribute `header` names, if any. Only a unit in brackets may be an unknown one."""
-    header = header.strip()
+    header = header.strip().translate(_FULL_WIDTH)
     if len(header) > _LONGEST:
         return None
     if parts := _BRACKETED.fullmatch(header):

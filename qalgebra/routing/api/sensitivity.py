@@ -117,7 +117,7 @@ def sensitivity(
         # A search that is not exact must not pass its own luck off as a gain.
         first = today
         today = _with([plan for front in fronts for plan in front], request, today, effort)
-        if today[:1] != first[:1]:
+        if today.solutions[:1] != first.solutions[:1]:
             requests = (asked_on(change.network, request) for change in changes)
             fronts = [_with(today, r, f, effort) for r, f in zip(requests, fronts, strict=True)]
     before = today[0].values[name] if today else None

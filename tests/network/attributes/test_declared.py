@@ -80,6 +80,7 @@ def test_it_is_cut_by_its_rule(rule, pieces):
 def test_units_of_its_own_and_a_wrong_value():
     clock = qa.Attribute("clock", "link", AMOUNT, {"Hz": 1, "kHz": 1e3})
     assert qa.load(pair(clock_kHz=2), plugin=clock).link_values("clock").tolist() == [2000]
+    assert qa.load(pair(**{"Clock（kHz）": 2}), plugin=clock).link_values("clock")[0] == 2000
     with pytest.raises(qa.InputError, match=r"clock of link 0 \('A' to 'B'\) is -1"):
         qa.load(pair(clock=-1), plugin=clock)
     with pytest.raises(qa.InputError, match="unit 'ms'"):
