@@ -72,7 +72,8 @@ class GeoJson(qa.Format):
 
 
 def _name(values: Record) -> str | None:
-    return next(filter(None, (name_of(get(values, key)) for key in _NAMES)), None)
+    keys = {key.strip().casefold() for key in values}
+    return next(filter(None, (name_of(get(values, key)) for key in _NAMES if key in keys)), None)
 
 
 def _nodes(points: list[Feature]) -> tuple[dict[str, Record], dict[str, str]]:

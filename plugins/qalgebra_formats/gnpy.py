@@ -9,6 +9,8 @@ import qalgebra as qa
 from qalgebra_formats.records import Record, brief, get, mentions, name_of, number, records, warn
 
 _SITES = ("roadm", "transceiver")
+_FIBRES = ("fiber", "ramanfiber")
+_OTHERS = ("edfa", "multiband_amplifier", "fused")
 _PER_KILOMETRE = {"km": 1, "m": 1000}
 _DEFAULT_KILOMETRES = 80
 
@@ -40,6 +42,11 @@ class Gnpy(qa.Format):
             uid = name_of(get(element, "uid"))
             if uid is None or elements.setdefault(uid, element) != element:
                 raise qa.InputError(f"Element {place} has no uid, or another's. Give it its own.")
+            if _type(element) not in (*_SITES, *_FIBRES, *_OTHERS):
+                given = brief(get(element, "type"))
+                raise qa.InputError(
+                    f"The type of {uid!r} is {given}. Give one of GNPy's, as Fiber."
+                )
         chains = list(_chains(elements, records(topology, "connections")))
         sites = {uid: uid for uid, element in elements.items() if _type(element) in _SITES}
         for chain in (chain for chain in chains if not chain.length):
@@ -78,11 +85,11 @@ def _chains(elements: dict[str, Record], connections: list[Record]) -> Iterator[
     onward: dict[str, dict[str, None]] = defaultdict(dict)
     for connection in connections:
         source, target = (name_of(get(connection, key)) or "" for key in ("from_node", "to_node"))
-        for uid in {source, target} - elements.keys():
+        for uid in (uid for uid in (source, target) if uid not in elements):
             raise qa.InputError(f"A connection names {uid!r}, which is no element. Correct it.")
         onward[source][target] = None
     unused = {uid: None for uid, element in elements.items() if _type(element) not in _SITES}
-    inner, fibres = set(unused), {uid for uid in unused if _type(elements[uid]).endswith("fiber")}
+    inner, fibres = set(unused), {uid for uid in unused if _type(elements[uid]) in _FIBRES}
     lost = []
     for source, uid in [(s, uid) for s in onward if s not in inner for uid in onward[s]]:
         length, loss, passed = 0.0, 0.0, []

@@ -40,6 +40,8 @@ class Layout:
         self.placement = place_nodes(network, self.focus)
         self.points = self.placement.points
         self.bends, is_parallel = _bends(network.ends)
+        self.curved = self.bends != 0
+        self.curved[list(self.placement.routes)] = True
         used = {link for plan in plans for branch in plan.branches for link in branch.links}
         self.parallel = _link_names(network, [link for link in sorted(used) if is_parallel[link]])
         """What to call each link of the plans that its ends do not identify."""
@@ -59,6 +61,8 @@ class Layout:
 
     def curve(self, link: int) -> Floats:
         start, end = self.points[np.sort(self.network.ends[link])]
+        if link in self.placement.routes:
+            return self.placement.routes[link]
         across = (end - start)[::-1] * (-1, 1)
         bow = 4 * _ALONG * (1 - _ALONG) * self.bends[link] * across
         return np.asarray(start + _ALONG * (end - start) + bow)

@@ -1,7 +1,7 @@
 """Where to draw each node."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from qalgebra.algebra.ranges import Range
 from qalgebra.network.columns import Floats, Indices
 from qalgebra.network.geometry import EARTH_RADIUS_KM
 from qalgebra.network.graph import Network
+from qalgebra.network.io.routes import drawn_routes
 from qalgebra.wording import counted
 
 MOST_LAID_OUT = 150
@@ -18,6 +19,7 @@ MOST_BY_STRESS = 500
 """That layout takes time as the cube of the nodes."""
 _ROUNDS, _PIVOTS = 300, 50
 _FLAT_DEGREES = 15
+_ROUTE_POINTS, _MOST_ROUTES = 65, 5_000
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -29,6 +31,8 @@ class Placement(NamedTuple):
     """The length of that unit, if the coordinates have one."""
     true_at: str = ""
     """Where that length holds from east to west, on a map too tall for it to hold everywhere."""
+    routes: Mapping[int, Floats] = {}
+    """The lines that the source draws for links, from the lower-numbered end."""
 
 
 def place_nodes(network: Network, focus: Sequence[int]) -> Placement:
@@ -40,23 +44,44 @@ def place_nodes(network: Network, focus: Sequence[int]) -> Placement:
     if 2 * len(known) < len(given) or not np.ptp(known, axis=0).any():
         return _laid_out(network, focus)
     points, true_at = np.array(given), ""
+    routes = _routes(network, given) if network.geographic else {}
     if network.geographic:
         central = given[list(focus), 1]
         central = known[:, 1] if np.isnan(central).all() else central
         north = float(np.clip((np.nanmin(central) + np.nanmax(central)) / 2, -84, 84))
-        points = _projected(given, north)
+        points = _projected(np.concatenate((given, *routes.values())), north)
         if np.ptp(known[:, 1]) > _FLAT_DEGREES:
             true_at = f" at {abs(north):.0f}° {'S' if north < 0 else 'N'}"
     points -= np.nanmin(points, axis=0)
     unit = float(np.nanmax(points)) or 1.0
-    points /= unit
+    points, *lines = np.split(points / unit, len(given) + _ROUTE_POINTS * np.arange(len(routes)))
     _fill_in(points, network.ends[network.usable], focus)
     missing = len(given) - len(known)
     note = f"{counted(missing, 'node')} without coordinates" if missing else ""
     in_km = network.geographic or any(
         network.node_values(axis, Range(default=0), "the map").any() for axis in ("x_km", "y_km")
     )
-    return Placement(points, note, unit if in_km else None, true_at)
+    return Placement(
+        points, note, unit if in_km else None, true_at, dict(zip(routes, lines, strict=True))
+    )
+
+
+def _routes(network: Network, places: Floats) -> dict[int, Floats]:
+    """Each drawn route that is in one part and joins its link's ends, at evenly spaced points."""
+    if len(network.ends) > _MOST_ROUTES:
+        return {}
+    routes = {}
+    for link, parts in enumerate(drawn_routes(network._draft.links)):
+        if len(parts) == 1 and network.usable[link]:
+            ends = places[np.sort(network.ends[link])]
+            line = min(parts[0], parts[0][::-1], key=lambda way: abs(way[[0, -1]] - ends).sum())
+            # A piece of a link that repeaters cut has the route of the whole.
+            if abs(line[[0, -1]] - ends).sum() < np.ptp(line, axis=0).sum() / 10:
+                line = np.unwrap(np.concatenate((ends[:1], line, ends[1:])), period=360, axis=0)
+                along = np.hypot(*np.diff(line, axis=0, prepend=line[:1]).T).cumsum()
+                steps = np.linspace(0, along[-1], _ROUTE_POINTS)
+                routes[link] = np.column_stack([np.interp(steps, along, axis) for axis in line.T])
+    return routes
 
 
 def _projected(degrees: Floats, true_north: float) -> Floats:

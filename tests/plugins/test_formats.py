@@ -112,7 +112,7 @@ def test_a_span_of_ofds_needs_its_ends_or_its_route(saved):
 
 def gnpy(*chains, **fibres):
     """A uid's first letter gives its type."""
-    types = {"r": "Roadm", "t": "Transceiver", "f": "Fiber", "e": "Edfa"}
+    types = {"r": "Roadm", "t": "Transceiver", "f": "Fiber", "e": "Edfa", "x": "Fibre"}
     chains = [chain.split() for chain in chains]
     uids = dict.fromkeys(uid for chain in chains for uid in chain)
     pairs = [pair for chain in chains for pair in pairwise(chain)]
@@ -175,6 +175,7 @@ def test_steinlib_keeps_terminals_and_positions(saved):
         ({"networks": [ofds_network(end="9")]}, "ends at '9', which is no node's id"),
         ({"networks": [ofds_network(end=None)]}, "neither a line nor two ends"),
         (gnpy("r1 e1 f1 r2", "e1 f2 r3"), "part or meet at 'e1'"),
+        (gnpy("r1 x1 r2"), "type of 'x1' is 'Fibre'"),
         (gnpy("r1 e1 e2 e1"), "part or meet at 'e1'"),
         (gnpy("r1 f1 r2", f1={"length": 5, "length_units": "mi"}), "number of km or m"),
         (STEINER.replace("E 3 4 7\n", ""), "announces 3 links, but has 2"),

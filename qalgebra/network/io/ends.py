@@ -42,7 +42,7 @@ _FIRSTS = frozenset(first for first, _ in _PAIRS)
 
 def unprefixed(header: str) -> str:
     """A header without the path that flattening JSON puts before it, as in "spans/0/start"."""
-    return re.sub(r"^(spans|links|edges|nodes)/0/", "", header)
+    return re.sub(r"(?i)^(spans|links|edges|nodes)/0/", "", header)
 
 
 def end_headers(headers: Iterable[str]) -> tuple[str, str] | None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import attrs
@@ -21,9 +22,14 @@ _SHAPE = re.compile(
 _PLACES = ("location", "wkt", "geometry", "geom", "thegeom", "wktgeom", "shape")
 
 
+def _text(cell: Any) -> str:
+    """Shapely's geometries, as GeoPandas and OSMnx hold them, give their own text."""
+    return cell if isinstance(cell, str) else str(getattr(cell, "wkt", ""))
+
+
 def _parts(cell: Any, kind: str) -> list[Floats]:
-    """Each part of a shape as longitudes and latitudes. None if it is no such shape on Earth."""
-    text = cell if isinstance(cell, str) else getattr(cell, "wkt", "")
+    """Each part of a shape as longitudes and latitudes. Empty if it is no such shape on Earth."""
+    text = _text(cell)
     found = _SHAPE.match(text)
     if found and found[1].upper() == kind and text.count("(") == text.count(")"):
         with suppress(ValueError):
@@ -38,10 +44,9 @@ def _parts(cell: Any, kind: str) -> list[Floats]:
 
 def _holding(columns: Columns, kind: str) -> str | None:
     for name, column in columns.items():
-        first = next((cell for cell in column.cells or () if cell is not None), "")
-        found = _SHAPE.match(first if isinstance(first, str) else getattr(first, "wkt", ""))
-        if found and found[1].upper() == kind:
-            return name
+        for cell in islice((cell for cell in column.cells or () if cell is not None), 20):
+            if (found := _SHAPE.match(_text(cell))) and found[1].upper() == kind:
+                return name
     return None
 
 

@@ -74,8 +74,11 @@ class NetworkPanel:
     def _frame(self) -> Indices:
         """Show everything, or close in on a plan that would be lost. Returns the nodes in view."""
         points, focus = self._points, self._points[self._focus]
-        shape = self._size / self._size.max()
-        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+        routes = self._layout.placement.routes
+        used = (link for branch in self._branches for link in branch.links if link in routes)
+        focus = np.concatenate((focus, *map(routes.__getitem__, used)))
+        shape, drawn = self._size / self._size.max(), np.concatenate((points, *routes.values()))
+        low, high = np.nanmin(drawn, axis=0), np.nanmax(drawn, axis=0)
         middle, width = (low + high) / 2, 1.2 * ((high - low) / shape).max() or 1.0
         close = 1.6 * (np.ptp(focus, axis=0) / shape).max()
         if 0 < close < width * (0.9 if len(points) > 20 else 0.3):
@@ -92,7 +95,7 @@ class NetworkPanel:
         low, high = self._view + np.ptp(self._view, axis=0) * [[-1], [1]]
         in_view = (segments.max(axis=1) >= low) & (segments.min(axis=1) <= high)
         drawn = self._network.usable & in_view.all(axis=1)
-        bowed = self._layout.bends != 0
+        bowed = self._layout.curved
         weight = float(np.clip(12 / np.sqrt(len(seen)), 0.15, 1)) * self._shrink
         dense = drawn.sum() > MOST_AS_VECTORS
         lines = [

@@ -74,6 +74,9 @@ def _with_units(cells: list[str], units: Units, header: str) -> list[str]:
     shown = {suffix: unit_in(f"({suffix})", units) or "" for suffix in suffixes}
     for suffix in (suffix for suffix in shown if not shown[suffix] and suffix[:1].isalpha()):
         warn(f"The cells under {header!r} show {suffix!r}, which is not read as their unit.")
+    if any(units[unit] != "1" for unit in shown.values() if unit) and not unit_in(header, units):
+        for cell in [c for c in cells if c[-1:].isdigit() and not getattr(c, "suffix", "")][:1]:
+            warn(f"Under {header!r}, {cell} shows no unit, but others do. Give it their format.")
     return [cell + shown[cell.suffix] if isinstance(cell, Formatted) else cell for cell in cells]
 
 

@@ -109,7 +109,7 @@ def _no_table(rows: Sequence[Row], fault: str) -> InputError:
 def _holds_headers(first: list[str], body: Sequence[Row], ends: Sequence[int]) -> bool:
     """Whether words stand above numbers, in a row that names none of the other rows' nodes."""
     others = [cell for place, cell in enumerate(first) if place not in ends]
-    if any(interpret(cell, LINK) for cell in others):
+    if any(interpret(cell, LINK) for cell in first if cell in others or "(" in cell):
         return True
     if any(is_number(first[place]) for place in ends) or not _are_apart(first, body, ends):
         return False

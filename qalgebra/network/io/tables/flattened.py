@@ -15,14 +15,16 @@ def plain_headers(headers: list[str]) -> list[str]:
     plain = list(map(unprefixed, headers))
     if plain == headers:
         return headers
-    return [_NETWORK if old == "id" else new for old, new in zip(headers, plain, strict=True)]
+    return [
+        _NETWORK if old.casefold() == "id" else new for old, new in zip(headers, plain, strict=True)
+    ]
 
 
 def unflattened(table: Table, naming: list[str]) -> Table:
     """The table with each geometry as well-known text. Networks in it must share no id."""
-    columns = dict(table.columns)
+    columns, spelt = dict(table.columns), {header.casefold(): header for header in table.columns}
     for name, kind in (("route", "LINESTRING"), ("location", "POINT")):
-        if cells := columns.pop(f"{name}/coordinates", None):
+        if cells := columns.pop(spelt.get(f"{name}/coordinates", ""), None):
             # Flattening writes a point as "x;y" and a line as "x,y;x,y".
             marks = str.maketrans(";,", ", " if name == "route" else "  ")
             texts = (re.sub(r"\s", "", cell).translate(marks) for cell in cells)

@@ -85,7 +85,11 @@ def _text(value: Any, format: str) -> str:
         return str(int(value))
     if isinstance(value, int | float):
         return str(value) if format == "General" else _formatted(value, format)
-    return "" if value is None else visible(str(value)).strip()
+    text = "" if value is None else visible(str(value)).strip()
+    # A number that was stored as text is in the unit of its format too.
+    if format != "General" and text[:1].isdigit() and (one := _formatted(1, format)) == "1":
+        return Formatted.of(text, text, getattr(one, "suffix", "")) if text[-1].isdigit() else text
+    return text
 
 
 def _rows(texts: Iterable[list[str]], merges: Iterable[tuple[int, int, int]]) -> list[Row]:

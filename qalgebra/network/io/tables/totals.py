@@ -50,7 +50,7 @@ def table_in(
     naming = [headers.index(header) for header in naming_headers]
     named = [[cells[p] for p in naming if p < len(cells) and cells[p]] for _, cells in rows]
     counts = Counter(name for names in named if len(names) == len(naming) for name in names)
-    labels = {name for name in counts if " " in name or TOTAL.search(name)}
+    labels = {name for name in counts if ": " in name or name.count(" ") > 3 or TOTAL.search(name)}
     kept, remarks, notes, start = list[Row](), [*grid.remarks], [], 0
     for row, names in zip(rows, named, strict=True):
         whole = len(names) == len(naming)

@@ -134,6 +134,11 @@ def test_a_number_format_states_a_unit(workbook, quietly, format):
     assert spans(quietly(path, columns="Span=length")) == RIGHT
 
 
+def test_a_number_stored_as_text_is_in_the_unit_of_its_format(workbook, quietly):
+    path = workbook({"C2:C4": '0 "m"'}, Plan=HEAD + METRES.replace("7000", "7000.0"))
+    assert spans(quietly(path)) == RIGHT
+
+
 def test_a_number_format_leaves_a_users_own_column_a_number(workbook, quietly):
     path = workbook({"D2:D4": '0 "cores"'}, Plan="From,To,Length,Size\n" + with_last(KM, 24))
     assert links(quietly(path), "Size") == [24] * 3
@@ -211,6 +216,7 @@ def test_what_a_sheet_hides_or_merges_is_named(workbook):
     for change in (hide, strike):
         assert "first line 3" in warnings_of(workbook(change=change, Plan=HEAD + KM))
     assert "one merged length" in warnings_of(workbook(merges=["C2:C3"], Plan=HEAD + KM))
+    assert "7 shows no unit" in warnings_of(workbook({"C2:C3": '0 "m"'}, Plan=HEAD + KM))
     assert "'rods'" in warnings_of(workbook({"C2:C4": '0 "rods"'}, Plan=HEAD + KM))
 
 
