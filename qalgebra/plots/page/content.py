@@ -113,7 +113,7 @@ def _rounded(points: Floats) -> list[Any]:
 
 def _line(layout: Layout, link: int) -> list[Any]:
     curve = layout.curve(link)
-    return _rounded(curve if layout.bends[link] else curve[[0, -1]])
+    return _rounded(curve if layout.curved[link] else curve[[0, -1]])
 
 
 def _choice(choice: Choice, scales: Mapping[str, Scale], layout: Layout) -> dict[str, Any]:
@@ -168,7 +168,7 @@ def _map(layout: Layout) -> dict[str, Any]:
         placed[network.ends[links]] = placed[layout.focus] = True
     shown, total = int(placed.sum()), len(placed)
     count = f"{shown:,} of " * (shown < total) + counted(total, "node")
-    bowed = layout.bends[links] != 0
+    bowed = layout.curved[links]
     x, y = _rounded(np.where(placed, layout.points.T, math.nan))
     names = [name if on else "" for name, on in zip(network.nodes, placed, strict=True)]
     pairs = enumerate(zip(map(printable, names), short_names(names), strict=True))
