@@ -72,7 +72,6 @@ def _type(element: Record) -> str:
 def _length(uid: str, fibre: Record) -> float:
     given, unit = get(fibre, "params", "length"), get(fibre, "params", "length_units") or "km"
     if given is None:
-        warn(f"The fibre {uid!r} has no length, and gets GNPy's {_DEFAULT_KILOMETRES} km.")
         return _DEFAULT_KILOMETRES
     if not (length := number(given) / _PER_KILOMETRE.get(str(unit).casefold(), math.nan)) >= 0:
         raise qa.InputError(
@@ -90,6 +89,11 @@ def _chains(elements: dict[str, Record], connections: list[Record]) -> Iterator[
         onward[source][target] = None
     unused = {uid: None for uid, element in elements.items() if _type(element) not in _SITES}
     inner, fibres = set(unused), {uid for uid in unused if _type(elements[uid]) in _FIBRES}
+    if bare := sorted(uid for uid in fibres if get(elements[uid], "params", "length") is None):
+        warn(
+            f"The fibre {bare[0]!r} has no length; such fibres: {len(bare):,}. "
+            f"Each gets GNPy's {_DEFAULT_KILOMETRES} km."
+        )
     lost = []
     for source, uid in [(s, uid) for s in onward if s not in inner for uid in onward[s]]:
         length, loss, passed = 0.0, 0.0, []

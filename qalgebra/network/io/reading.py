@@ -45,7 +45,7 @@ class Reading:
         for old, new in self.renames.items():
             if interpret(new, other) or (kind == "node" and new in ("source", "target")):
                 continue
-            meanings = (interpret(header, own) for header in headers)
+            meanings = (interpret(unprefixed(header), own) for header in headers)
             for spelt, wanted in (
                 (headers, old),
                 (map(fold, headers), fold(old) or None),

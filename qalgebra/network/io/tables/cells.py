@@ -60,7 +60,7 @@ def _as_shown(cells: list[str]) -> list[str]:
 
 
 def _without_dittos(cells: list[str]) -> list[str]:
-    if not any(cell.casefold() in DITTOS for cell in set(cells)):
+    if DITTOS.isdisjoint(map(str.casefold, cells)):
         return cells
     filled = cells[:1]
     for cell in cells[1:]:
@@ -71,6 +71,8 @@ def _without_dittos(cells: list[str]) -> list[str]:
 def _with_units(cells: list[str], units: Units, header: str) -> list[str]:
     """The cells, each with the unit that its number format shows."""
     suffixes = {cell.suffix for cell in cells if isinstance(cell, Formatted)}
+    if not suffixes:
+        return cells
     shown = {suffix: unit_in(f"({suffix})", units) or "" for suffix in suffixes}
     for suffix in (suffix for suffix in shown if not shown[suffix] and suffix[:1].isalpha()):
         warn(f"The cells under {header!r} show {suffix!r}, which is not read as their unit.")

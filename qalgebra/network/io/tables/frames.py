@@ -23,7 +23,7 @@ def _text(cell: Any) -> str:
     return "" if is_blank(cell) else visible(str(cell)).strip()
 
 
-def _grid(rows: list[list[Any]], headed: bool) -> Grid:
+def grid_of_rows(rows: list[list[Any]], headed: bool) -> Grid:
     texts = [Row(line, list(map(_text, row))) for line, row in enumerate(rows, 1)]
     return Grid([row for row in texts if any(row.cells)], ",", headed)
 
@@ -31,11 +31,11 @@ def _grid(rows: list[list[Any]], headed: bool) -> Grid:
 def grid_in(table: Any, names_in: NamesIn, index_name: str = "") -> Grid:
     """The table as its CSV file would be. An index that has no name takes `index_name`."""
     if isinstance(table, np.ndarray):
-        return _grid(table.tolist(), headed=False)
+        return grid_of_rows(table.tolist(), headed=False)
     headers = list(table.columns)
     rows = [list(row) for row in table.itertuples(index=False, name=None)]
     if headers == list(range(len(headers))) and not names_in(list(map(str, headers))):
-        return _grid(rows, headed=False)
+        return grid_of_rows(rows, headed=False)
 
     def is_header(cells: list[Any]) -> bool:
         return bool(names_in(list(map(str, cells))))
@@ -48,4 +48,4 @@ def grid_in(table: Any, names_in: NamesIn, index_name: str = "") -> Grid:
     elif not is_header(headers) and is_header(own + headers):
         names = table.index.to_frame().itertuples(index=False, name=None)
         headers, rows = own + headers, [[*n, *row] for n, row in zip(names, rows, strict=True)]
-    return _grid([headers, *rows], is_header(headers))
+    return grid_of_rows([headers, *rows], is_header(headers))

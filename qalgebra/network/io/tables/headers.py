@@ -44,7 +44,7 @@ def _with_row_below(headers: list[str], rows: list[Row], naming: list[int]) -> l
     units = [_as_unit(cell) * number for cell, number in zip(below, numeric, strict=True)]
     grouped = any(cell and not header for header, cell in zip(headers[1:], below[1:], strict=True))
     if grouped or all(below[place] in ("", headers[place]) for place in naming):
-        parts = [unit or cell for unit, cell in zip(units, below, strict=True)]
+        parts = [unit or cell.strip("-–—") for unit, cell in zip(units, below, strict=True)]
     elif not any(parts := units):
         return None
     return [

@@ -1,13 +1,17 @@
 """Tables with one row for each link, and what else a table may turn out to be."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from qalgebra.errors import InputError, warn
 from qalgebra.files import decode
 from qalgebra.network.attributes.known import LINK, fold, renaming, resembles
 from qalgebra.network.attributes.units import KILOMETRES, is_missing, node_ids
+from qalgebra.network.columns import Column
 from qalgebra.network.draft import Draft
 from qalgebra.network.io.base import TableFormat
 from qalgebra.network.io.ends import end_headers
@@ -106,7 +110,7 @@ def _as_named(headers: list[str], positions: Sequence[str]) -> tuple[list[str], 
 def _document(table: Table, reading: Reading) -> dict[str, Any]:
     headers = end_headers(table.columns) or ()
     sources, targets = _spaced_alike(*map(table.names, headers))
-    _check_merged_lengths(table, list(zip(sources, targets, strict=True)))
+    _check_merged_lengths(table, sources, targets)
     pairs = set(zip(sources, targets, strict=True))
     mirrored = any(u != v for u, v in pairs) and all((v, u) in pairs for u, v in pairs)
     if mirrored and not reading.undirected:
@@ -129,16 +133,16 @@ def _document(table: Table, reading: Reading) -> dict[str, Any]:
 
 def _spaced_alike(*sides: list[str]) -> list[list[str]]:
     """The names, with one spelling for those that differ only in their kind of space."""
-    spellings: dict[str, set[str]] = {}
-    for name in set().union(*sides):
-        spellings.setdefault(" ".join(name.split()), set()).add(name)
-    plain = {name: key for key, names in spellings.items() if len(names) > 1 for name in names}
-    return [[plain.get(name, name) for name in side] for side in sides]
+    names = set().union(*sides)
+    plain = {name: key for name in names if (key := " ".join(name.split())) != name}
+    counts = Counter(plain.values())
+    plain = {name: key for name, key in plain.items() if key in names or counts[key] > 1}
+    return [[plain.get(name, name) for name in side] if plain else side for side in sides]
 
 
-def _check_merged_lengths(table: Table, ends: list[tuple[str, str]]) -> None:
+def _check_merged_lengths(table: Table, *sides: list[str]) -> None:
     for row, cell in enumerate(table.columns.get(length_header(table.columns) or "", ())):
-        if row and isinstance(cell, Merged) and {*ends[row]} != {*ends[row - 1]}:
+        if isinstance(cell, Merged) and {s[row] for s in sides} != {s[row - 1] for s in sides}:
             warn(
                 f"Lines {table.lines[row - 1]} and {table.lines[row]} share one merged length, and "
                 f"each is read as {cell} long. If that is their sum, give each its own."
@@ -147,24 +151,27 @@ def _check_merged_lengths(table: Table, ends: list[tuple[str, str]]) -> None:
 
 
 def _warn_of_unused_numbers(draft: Draft) -> None:
-    """Name the columns of numbers that are not read, where the links need a length and lack it."""
-    if "length" in draft.links or {"probability", "time"} <= draft.links.keys():
+    """Name the columns of numbers that are not read, where links need a length and lack it."""
+    measured = (draft.links.get("length") or Column.blank(len(draft.ends))).given()
+    gaps = np.flatnonzero(draft.usable() & ~measured)[:99]
+    if not len(gaps) or {"probability", "time"} <= draft.links.keys():
         return
     unused = [
         name
         for name, column in draft.links.items()
         if not (name in LINK or resembles(name, LINK) or _IDENTIFYING.fullmatch(fold(name)))
-        and 2 * sum(is_number(str(cell)) for cell in column.to_list()[:99])
-        > column.given()[:99].sum()
+        and any(is_number(str(cell)) for cell in column.take(gaps).to_list())
         and not (column.values == 1).all()
+        # Numbers that stand beside the other links' lengths are something else.
+        and (unit_in(name, KILOMETRES) or not (measured & column.given()).any())
     ]
     if unused:
         name = min(unused, key=lambda name: not unit_in(name, KILOMETRES))
-        names = listed(map(brief, unused[:9]))
         unit = "" if unit_in(name, KILOMETRES) else ", or =length_m for metres"
         warn(
-            f"No column is read as the length, and the numbers under {names} are not used. If "
-            f"{brief(name)} is the length, pass {renaming(name, 'length')}{unit}."
+            f"The table gives no length for {draft.describe_link(gaps[0])}, and the numbers under "
+            f"{listed(map(brief, unused[:9]))} are not used. If {brief(name)} is the length, pass "
+            f"{renaming(name, 'length')}{unit}."
         )
 
 

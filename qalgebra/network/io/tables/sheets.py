@@ -122,7 +122,7 @@ def _as_transitional(archive: zipfile.ZipFile) -> bytes:
     return copy.getvalue()
 
 
-def _texts(sheet: Any, formulas: Any, struck: set[int]) -> Iterator[list[str]]:
+def _texts(sheet: Any, formulas: Any, struck: set[int] | None) -> Iterator[list[str]]:
     """`formulas` is the same sheet with formulas for values. Lines are added to `struck`."""
     for one in filter(None, (sheet, formulas)):
         # The size that a sheet states may be wrong.
@@ -135,7 +135,8 @@ def _texts(sheet: Any, formulas: Any, struck: set[int]) -> Iterator[list[str]]:
                     f"The formula in {source.coordinate} of the sheet {brief(sheet.title)} was "
                     "never calculated. Open the workbook in a spreadsheet program and save it."
                 )
-        struck.update(cell.row for cell in cells[:3] if cell.value and cell.font.strike)
+        if struck is not None:
+            struck.update(cell.row for cell in cells[:3] if cell.value and cell.font.strike)
         yield [_text(cell.value, cell.number_format) for cell in cells]
 
 
@@ -149,7 +150,8 @@ def _new_sheets(content: bytes) -> Iterator[tuple[str, Sheet]]:
     from openpyxl import load_workbook
     from openpyxl.utils import column_index_from_string
 
-    twin = None
+    twin, styles = None, [name for name in archive.namelist() if name.endswith("styles.xml")]
+    strikes = any(b"strike" in archive.read(name) for name in styles)
     for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
         # Reading row by row, openpyxl tells nothing of merges and hidden rows.
         xml = archive.read(sheet._worksheet_path).decode(errors="replace")  # type: ignore[attr-defined]
@@ -158,7 +160,8 @@ def _new_sheets(content: bytes) -> Iterator[tuple[str, Sheet]]:
         ranges = re.findall(r'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', xml)
         merges = [(column_index_from_string(x) - 1, int(top), int(end)) for x, top, end in ranges]
         unseen = set(map(int, re.findall(r'row r="(\d+)"[^<>]* hidden="(?:1|true)"', xml)))
-        rows = _rows(_texts(sheet, calculated and twin and twin[sheet.title], unseen), merges)
+        formulas = calculated and twin and twin[sheet.title]
+        rows = _rows(_texts(sheet, formulas, unseen if strikes else None), merges)
         yield sheet.title, Sheet(rows, unseen, sheet.sheet_state != "visible")
 
 

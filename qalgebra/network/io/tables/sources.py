@@ -7,6 +7,8 @@ from qalgebra.errors import InputError
 from qalgebra.files import decode, naming, read_bytes
 from qalgebra.network.io.compression import unpacked, unpacked_name
 from qalgebra.network.io.foreign import refuse_foreign
+from qalgebra.network.io.from_document import cells_of
+from qalgebra.network.io.node_link import parse_json
 from qalgebra.network.io.tables import frames, workbook
 from qalgebra.network.io.tables.cells import Table
 from qalgebra.network.io.tables.grid import Grid, NamesIn, grid_of
@@ -28,8 +30,26 @@ def read_grid(source: Any, names_in: NamesIn, kind: str) -> Grid:
         content = unpacked(content)
         if is_workbook(content):
             return workbook.grid_in(content, names_in, kind)
+        if kind == "node" and str(source).casefold().endswith("json"):
+            return frames.grid_of_rows(_points(parse_json(content)), headed=True)
         refuse_foreign(unpacked_name(str(source)), content)
         return grid_of(decode(content), names_in)
+
+
+def _points(document: Any) -> list[list[Any]]:
+    """The header and the rows for a map's layer of points, in GeoJSON."""
+    try:
+        records = [
+            {"id": feature.get("id"), **(feature["properties"] or {})}
+            | dict(zip(("longitude", "latitude"), feature["geometry"]["coordinates"], strict=False))
+            for feature in document["features"]
+            if feature["geometry"]["type"] == "Point"
+        ]
+    except (AttributeError, KeyError, TypeError):
+        raise InputError("This is no GeoJSON of points. Give one, or a table of nodes.") from None
+    cells = cells_of(records, "node").items()
+    plain = [[name, *column] for name, column in cells if not {dict, list} & set(map(type, column))]
+    return [list(row) for row in zip(*plain, strict=True)]
 
 
 def read_table(path: Any, names_in: NamesIn, kind: str, cure: str = "Add one.") -> Table:

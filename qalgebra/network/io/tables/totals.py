@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 
 from qalgebra.errors import warn
 from qalgebra.network.io.tables.cells import DITTOS, Table, table_of
@@ -21,6 +22,7 @@ TOTAL = re.compile(
     r"|razem|итого|合计|合計|σ|average|mean)(?![^\W_])[.:]?",
     re.IGNORECASE,
 )
+_SUSPECT = re.compile(rf"{TOTAL.pattern}|: |( \S+){{4}}", re.IGNORECASE)
 
 
 def adds_up(total: str, parts: Iterable[str]) -> bool:
@@ -48,15 +50,17 @@ def table_in(
 ) -> Table:
     """The table without its totals and notes. `known` says which names are surely of nodes."""
     naming = [headers.index(header) for header in naming_headers]
-    named = [[cells[p] for p in naming if p < len(cells) and cells[p]] for _, cells in rows]
-    counts = Counter(name for names in named if len(names) == len(naming) for name in names)
-    labels = {name for name in counts if ": " in name or name.count(" ") > 3 or TOTAL.search(name)}
+    named = [[cells[p] if p < len(cells) else "" for _, cells in rows] for p in naming]
+    counts = Counter(chain.from_iterable(filter(all, zip(*named, strict=True))))
+    # Only a row that has one of these can be anything else, so large tables are quickly done.
+    suspects = {"", *filter(_SUSPECT.search, {*counts, *(cells[0] for _, cells in rows)})}
     kept, remarks, notes, start = list[Row](), [*grid.remarks], [], 0
-    for row, names in zip(rows, named, strict=True):
-        whole = len(names) == len(naming)
-        if whole and labels.isdisjoint(names) and not TOTAL.fullmatch(row.cells[0]):
+    for row, cells in zip(rows, zip(*named, strict=True), strict=True):
+        if suspects.isdisjoint(cells) and not (row.cells[0] and row.cells[0] in suspects):
             kept.append(row)
             continue
+        names = list(filter(None, cells))
+        whole = len(names) == len(naming)
         filled = list(filter(None, row.cells))
         totals = [cell for cell in (filled[0], *names) if TOTAL.search(cell) and not known(cell)]
         # A row that names no node of the others can be left out without cutting the network.
@@ -72,7 +76,7 @@ def table_in(
             notes.append(f"Line {row.line} is left out as a total.")
             start, doubtful = len(kept), whole and not (summed and apart)
             cure = "call it otherwise"
-        elif apart and _is_note(filled, len(naming) > 1 or kind == "node", len(naming), kept):
+        elif apart and (not whole or filled[0] in names) and _is_note(filled, kind, kept):
             remarks.append(" ".join(filled))
             notes.append(f"Line {row.line} is left out as a note: {brief(remarks[-1])}.")
             cure = "write it as the others are"
@@ -87,11 +91,11 @@ def table_in(
     return table._replace(remarks=remarks, notes=notes[:_MOST_NOTES])
 
 
-def _is_note(filled: list[str], names_nodes: bool, ends: int, above: list[Row]) -> bool:
+def _is_note(filled: list[str], kind: str, above: list[Row]) -> bool:
     """Whether these cells are a heading, or a sentence where the rows above have numbers."""
     if any(map(is_number, filled)):
         return False
-    sentence = ": " in filled[0] or (names_nodes and filled[0].count(" ") > 3)
+    sentence = ": " in filled[0] or (kind in ("link", "node") and filled[0].count(" ") > 3)
     if len(filled) == 1:
-        return sentence or (ends > 1 and " " in filled[0])
+        return sentence or (kind == "link" and " " in filled[0])
     return sentence and bool(above) and all(any(map(is_number, row.cells)) for row in above[-3:])

@@ -92,6 +92,7 @@ TABLES = [
     *(title + "\n" + HEAD + KM for title in ("Links in Ft Worth", "Last mile", "Ring of 900 m")),
     *(title + "\n" + HEAD + KM for title in ("Wavelength in m", "Attenuation length in m")),
     *(HEAD + row + "\n" + METRES for row in (",,m", "-,-,[m]", "text,text,metres")),
+    "From,To,Length (m),Cores\n,,-,-\n" + with_last(METRES, 2),
     ",,m\n" + HEAD + METRES,
     "From,To,Length,UoM\n" + with_last(METRES, "M"),
     "From,To,Span,Measured in\n" + with_last(METRES, "m"),
@@ -259,6 +260,16 @@ def advice(source, **options):
         ("a.csv", "Surveyed in metres\n" + HEAD + SHORT, 1e-3),
         ("a.csv", "No,Here,There,Length (m)\n1," + SHORT.replace("\n", "\n7,")[:-2], 1e-3),
         ("a.csv", "From,To,Route length\n" + SHORT.replace("\n", "000\n"), 1),
+        (
+            "a.csv",
+            "From,To,Length,Guess (m)\nAsh,Birch,1.2,\nBirch,Cedar,,850\nCedar,Dale,.4,",
+            1e-3,
+        ),
+        (
+            "a.csv",
+            "spans/0/start,spans/0/end,spans/0/fibreLength\n" + SHORT.replace("\n", "000\n"),
+            1,
+        ),
         ("a.txt", SHORT.replace(",", " "), 1),
         ("a.txt", "# distances in feet\n" + SHORT.replace(",", " "), 0.3048e-3),
         ("a.json", {"sheath_length_m": None}, 1e-3),
@@ -308,6 +319,14 @@ def test_the_tables_of_ofds_give_places_names_and_drawn_lengths(workbook, quietl
     network = quietly(path)
     assert spans(network) == [("Ash", "Birch", pytest.approx(111.195, abs=1e-3))]
     assert network.positions.tolist() == [[4, 50], [4, 51]]
+
+
+def test_the_points_of_a_map_are_a_node_table(write, quietly):
+    path = write("a.csv", "from,to\nCaskerby,Arlowick")
+    network = quietly(path, nodes=PLANNERS / "geojson.geojson")
+    assert network.positions.tolist() == [[4, 50], [4.1, 50.05], [4.3, 50.1]]
+    with pytest.raises(qa.InputError, match="no GeoJSON of points"):
+        qa.load(path, nodes=PLANNERS / "ofds-json.json")
 
 
 def test_a_table_of_another_kind_keeps_its_long_cells(write):
