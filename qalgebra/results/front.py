@@ -158,7 +158,10 @@ class Front(Result):
         >>> front.to_text("all").count("\\nPlan ") == len(front)
         True
         """
-        if (chosen := chosen_protocol(protocol)) and 0 < len(self) < chosen:
+        chosen = chosen_protocol(protocol)
+        if chosen != 1 and self and not self[0].protocol:
+            warn(f"Plans of the scheme {self.scheme} have no protocol to show.")
+        elif chosen and 0 < len(self) < chosen:
             warn(f"The front has {counted(len(self), 'plan')}, so the last protocol is shown.")
         summary = self._summary(chosen=chosen and min(chosen, len(self)))
         if 0 < len(summary.sections) < len(self):

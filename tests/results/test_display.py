@@ -164,6 +164,7 @@ def test_one_protocol_is_printed_unless_more_are_asked_for(cli):
     route = "route topohub:topozoo/Surfnet --hardware goodenough-2 -t Delft -t Gouda"
     route += " --scheme repeater"
     assert shown(cli(*route.split(), "--protocol", 2).out) == ["Plan 2"]
+    assert "no protocol" in cli(*route.split()[:-2], "--protocol", "all").err
     refused = cli(*route.split(), "--protocol", "0")
     assert refused.code == 2 and "--protocol takes a number from 1" in refused.err
 

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 import qalgebra as qa
+from qalgebra.network.attributes.profiles import BUILT_IN
+from qalgebra.results.stored import Saved, network_of
 
 LINKS = "A,B,20\nB,C,30\n"
 PROFILE = 'base = "fibre"\nfidelity = 0.97\ncoherence_time = "20 ms"\n[link]\nlease = 3\n'
@@ -84,6 +86,22 @@ def test_a_converted_network_needs_none_of_the_old_file_s_options(saved, cli):
     saved()
     cli("network", "convert", "links.csv", "links.json", "--columns", "source,target,length")
     assert cli("verify", "links.json", "plan.json", *QUICK)[::2] == (0, "")
+
+
+OWN = {"base": "nv-centre", "x_share": 0.5, "link": {"channels": 2}, "node": {"memories": 2}}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("hardware", [*BUILT_IN, OWN], ids=str)
+def test_the_record_gives_the_very_network_back(hardware, tmp_path):
+    nodes = [{"id": name, "pos": [0, 9 * place]} for place, name in enumerate("AB")]
+    links = [{"source": "A", "target": "B"}, {"source": "B", "target": "C"}]
+    path = tmp_path / "network.json"
+    path.write_text(json.dumps({"nodes": [*nodes, {"id": "C"}], "edges": links}))
+    options = {"pos_unit": "km", "detour": 1.5, "default_length": 4, "repeater_spacing": "5 km"}
+    network = qa.load(path, hardware=hardware, **options)
+    saved = Saved("r.json", json.loads(json.dumps(qa.paths(network, "A", metric="hops").to_dict())))
+    assert network_of(saved, path, {}, None).fingerprint() == network.fingerprint()
 
 
 def test_an_older_result_still_takes_its_flags(saved, cli):
