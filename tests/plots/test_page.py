@@ -149,6 +149,7 @@ def test_compare_overlays_its_schemes(browser, page, cli, data):
     assert title(browser) == f"Plan {len(last)} of {name}"
 
 
+@pytest.mark.slow
 def test_the_chosen_plan_stays_with_the_address_and_the_points_stay_put(browser, page):
     qa.route(detours(), ["A", "B"], plot=page)
     browser.open(page)
@@ -175,6 +176,7 @@ def test_the_chosen_plan_stays_with_the_address_and_the_points_stay_put(browser,
     browser.until(lambda: title(browser) == "Plan 2")
 
 
+@pytest.mark.slow
 def test_on_a_phone_one_finger_scrolls_or_chooses_and_two_zoom_the_map(browser, page):
     qa.route(detours(), ["A", "B"], plot=page)
     browser.open(page, width=380, height=700, phone=True)
@@ -192,6 +194,7 @@ def test_on_a_phone_one_finger_scrolls_or_chooses_and_two_zoom_the_map(browser, 
     browser.until(lambda: route_box(browser)["width"] == pytest.approx(1.3 * before["width"], 0.03))
 
 
+@pytest.mark.slow
 def test_a_protocol_is_never_clipped_and_paper_keeps_the_map_in_line(browser, page):
     names = [f"Amsterdam Science Park, building {letter}" for letter in "ABCDE"]
     save_page(page, *repeater_front(names), 1)
@@ -214,6 +217,7 @@ def test_a_protocol_is_never_clipped_and_paper_keeps_the_map_in_line(browser, pa
     assert on_paper == pytest.approx(on_screen, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_name_on_a_crowded_map_is_nearest_to_its_node_or_has_a_line_to_it(browser, page):
     surfnet = qa.load("topohub:topozoo/Surfnet", hardware="fibre")
     qa.route(surfnet, ["Delft", "Leiden", "Nijmegen", "Zwolle"], plot=page)
@@ -233,6 +237,7 @@ def test_a_name_on_a_crowded_map_is_nearest_to_its_node_or_has_a_line_to_it(brow
         assert nearest == name or any(math.dist(nodes[name], end) < 1 for end in ends)
 
 
+@pytest.mark.slow
 def test_parallel_fibres_and_passed_nodes_are_named(browser, page):
     graph = chain("AB", name="KPN north")
     graph.add_edge("A", "B", **LINK | {"fidelity": 0.99, "probability": 0.1})
