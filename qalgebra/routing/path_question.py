@@ -130,7 +130,7 @@ def best_paths_of(request: Request, effort: Effort) -> Paths:
 def _find(request: Request, effort: Effort, budget: Budget) -> Listing:
     problem, link_options, ends = request.problem(), request.link_options, request.terminals
     if len(ends) == 2:
-        found = best_paths(problem, link_options, ends, effort, budget)
+        found = best_paths(request.for_search(problem, effort, budget))
     else:
         found = all_paths(problem, link_options, ends[0], budget, effort.epsilon)
     names = (*request.objectives, *(limit.name for limit in request.limits))

@@ -18,7 +18,9 @@ from qalgebra.routing.noise import noise_of
 from qalgebra.routing.options import Rules
 from qalgebra.routing.setting import Setting, setting_of, terminal_indices
 from qalgebra.routing.vetting import Vetted, vet
+from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.problem import Limit, Measure, Problem, paths_under
+from qalgebra.search.result import SearchRequest
 
 if TYPE_CHECKING:
     from qalgebra.routing.shapes.base import Shape
@@ -131,6 +133,10 @@ class Request(Question):
             heeds_possible=limited,
             lawful=self.vetted.lawful,
         )
+
+    def for_search(self, problem: Problem, effort: Effort, budget: Budget) -> SearchRequest:
+        effort = effort._replace(bounds=effort.bounds and problem.lawful)
+        return SearchRequest(problem, self.link_options, self.terminals, effort, budget)
 
 
 def has_gate(methods: PathMethods | TreeMethods) -> bool:

@@ -103,6 +103,10 @@ class Budget:
             return math.inf
         return self.time_limit - (self._clock() - self._began)
 
+    def watch(self, watcher: Callable[[], None]) -> None:
+        if watcher not in self.watchers:
+            self.watchers.append(watcher)
+
     def poll(self) -> None:
         """Run the watchers and report progress."""
         for watcher in self.watchers:

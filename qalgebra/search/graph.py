@@ -1,6 +1,6 @@
 """The network as the kernels take it. A *link option* is one variant of one link."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,8 @@ from qalgebra.algebra.ranges import Range
 from qalgebra.errors import PluginError
 from qalgebra.network.attributes.normalise import fidelity_of, gamma_of
 from qalgebra.network.graph import Network
-from qalgebra.search.arrays import INDEX, Floats, Rows
-from qalgebra.search.compile.formulas import Attributes, PathFormulas
+from qalgebra.search.arrays import INDEX, Floats
+from qalgebra.search.compile.formulas import PathFormulas
 from qalgebra.search.kernels.records import NONE, Graph, PredecessorTree
 
 
@@ -84,8 +84,8 @@ class LinkOptions:
             link_options = (
                 link_options[:, None] + self._links * np.arange(copies, dtype=np.int32)
             ).ravel()
-        link_rows = _rows(formulas.links, self.count, self.values)
-        node_rows = _rows(formulas.nodes, len(self.network.nodes), self.network.node_values)
+        link_rows = formulas.links.rows(self.count, self.values)
+        node_rows = formulas.nodes.rows(len(self.network.nodes), self.network.node_values)
         return _frozen(Graph(offsets, neighbours, link_options, link_rows, node_rows))
 
     def without(self, graph: Graph, links: Collection[int]) -> Graph:
@@ -105,14 +105,6 @@ def _frozen(graph: Graph) -> Graph:
     for array in (graph.offsets, graph.neighbours, graph.link_options):
         array.flags.writeable = False
     return graph
-
-
-def _rows(attributes: Attributes, size: int, read: Callable[[str, Range, str], Floats]) -> Rows:
-    rows = np.empty((size, max(len(attributes.readers), 1)))
-    for column, ((name, _), readers) in enumerate(attributes.readers.items()):
-        for allowed, reader in readers.items():
-            rows[:, column] = read(name, allowed, reader)
-    return rows
 
 
 def _with_both_spellings(changes: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -1,14 +1,23 @@
-"""What a search hands back."""
+"""What a search is handed, and what it hands back."""
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from qalgebra.search.arrays import Rows
-from qalgebra.search.budget import Effort, Exhausted
-from qalgebra.search.graph import Route
+from qalgebra.search.budget import Budget, Effort, Exhausted
+from qalgebra.search.graph import LinkOptions, Route
 from qalgebra.search.pareto.archive import Incumbents
 from qalgebra.search.problem import Measure, Problem
+
+
+class SearchRequest(NamedTuple):
+    problem: Problem
+    link_options: LinkOptions
+    terminals: Sequence[int]
+    effort: Effort
+    """Its `bounds` are off unless the problem is lawful."""
+    budget: Budget
 
 
 class IndexedBranch(NamedTuple):
@@ -56,22 +65,22 @@ class Found(NamedTuple):
 
 
 def found_by(
-    problem: Problem,
-    effort: Effort,
+    asked: SearchRequest,
     incumbents: Incumbents[Any],
     stopped: Exhausted | None,
     unexplored: Rows | None,
     indexed: Callable[[Any], IndexedPlan] = lambda plan: plan,
 ) -> Found:
     """The result of a search that ended so, with the gap that it has proved."""
-    gap: float | None = effort.epsilon
+    gap: float | None = asked.effort.epsilon
     if stopped:
         gap = None if unexplored is None else incumbents.gap(unexplored)
-    return Found(list(map(indexed, incumbents.result())), stopped, gap if problem.lawful else None)
+    plans = list(map(indexed, incumbents.result()))
+    return Found(plans, stopped, gap if asked.problem.lawful else None)
 
 
 def known_values(measures: Sequence[Measure], of: Route | IndexedPlan, keys: list[float]) -> Known:
-    """Leaves out what may have underflowed."""
+    """Leaves out what may have underflowed, which only the plugin's own Python can tell."""
     return {
         (measure.name, of): -measure.directions[0] * key
         for measure, key in zip(measures, keys, strict=False)

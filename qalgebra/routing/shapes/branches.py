@@ -22,13 +22,12 @@ from qalgebra.routing.plans.parse import PlanReader, as_plan
 from qalgebra.routing.request import NotApplicable, Question, Request
 from qalgebra.routing.shapes.base import Outcome, OwnValues, Shape
 from qalgebra.search.budget import Budget, Effort
-from qalgebra.search.problem import Problem
-from qalgebra.search.result import Found, IndexedPlan
+from qalgebra.search.result import Found, IndexedPlan, SearchRequest
 
 
 class BranchShape(Shape):
     @abstractmethod
-    def search(self, request: Request, problem: Problem, effort: Effort, budget: Budget) -> Found:
+    def search(self, request: Request, asked: SearchRequest) -> Found:
         """The best plans for the problem, not yet scored."""
 
     def check_plan(self, request: Request, plan: IndexedPlan) -> None:
@@ -75,14 +74,13 @@ class BranchShape(Shape):
             none = f"The scheme {request.scheme.name} proposes no plan for these terminals."
             return Outcome(own_plans, reason=None if own_plans else none)
         if request.chosen_by:
-            problem = attrs.evolve(
-                request.problem(request.chosen_by, limited=False), only_first=True
-            )
-            found = self.search(request, problem, effort._replace(epsilon=0.0), budget)
+            first = attrs.evolve(request.problem(request.chosen_by, limited=False), only_first=True)
+            exact = effort._replace(epsilon=0.0)
+            found = self.search(request, request.for_search(first, exact, budget))
             plans = scored(request, found.indexed_plans[:1], audit=True, known=found.known)
             reason = None if plans or found.stopped else self._nothing_allowed(request)
             return Outcome(plans, found.stopped, reason=reason)
-        found = self.search(request, request.problem(), effort, budget)
+        found = self.search(request, request.for_search(request.problem(), effort, budget))
         plans = scored(request, found.indexed_plans, known=found.known)
         return Outcome(plans, found.stopped, found.gap)
 
@@ -120,7 +118,7 @@ class BranchShape(Shape):
 
     def why_none(self, request: Request, effort: Effort, budget: Budget) -> str:
         problem = request.problem([request.measures["fidelity"]], limited=False)
-        found = self.search(request, problem, effort, budget)
+        found = self.search(request, request.for_search(problem, effort, budget))
         if not found.indexed_plans and not found.stopped:
             return self._nothing_allowed(request)
         restrictions = ", ".join(path.name for path in request.problem().restrictions)

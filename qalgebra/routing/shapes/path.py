@@ -4,10 +4,8 @@ from qalgebra.algebra.interfaces import Contraction, PathAlgebra
 from qalgebra.errors import InputError
 from qalgebra.routing.request import Request
 from qalgebra.routing.shapes.branches import BranchShape
-from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.path_plans import path_plans
-from qalgebra.search.problem import Problem
-from qalgebra.search.result import Found, IndexedPlan
+from qalgebra.search.result import Found, IndexedPlan, SearchRequest
 
 
 class PathShape(BranchShape):
@@ -16,8 +14,8 @@ class PathShape(BranchShape):
     is_one_path = True
     algebras = (PathAlgebra, Contraction)
 
-    def search(self, request: Request, problem: Problem, effort: Effort, budget: Budget) -> Found:
-        return path_plans(problem, request.link_options, request.terminals, effort, budget)
+    def search(self, request: Request, asked: SearchRequest) -> Found:
+        return path_plans(asked)
 
     def check_plan(self, request: Request, plan: IndexedPlan) -> None:
         if plan.coordinator != request.terminals[0]:

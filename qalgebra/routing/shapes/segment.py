@@ -28,8 +28,8 @@ from qalgebra.routing.plans.protocols import protocol_in, read_protocol, require
 from qalgebra.routing.plans.state_values import with_state_metrics
 from qalgebra.routing.request import ALWAYS_REPORTED, NotApplicable, Question, Request, has_gate
 from qalgebra.routing.shapes.base import Outcome, OwnValues, Shape
-from qalgebra.routing.shapes.path import PathShape
 from qalgebra.search.budget import Budget, Effort
+from qalgebra.search.path_plans import path_plans
 from qalgebra.search.segments.routines import SegmentProblem
 from qalgebra.search.segments.solve import Joined, Nesting, search_segments
 from qalgebra.steps import Join, Part, Span
@@ -99,7 +99,7 @@ class SegmentShape(Shape):
         if unranked:
             # The best routes in those metrics are searched too, each on its own.
             own = attrs.evolve(request, objectives=tuple(unranked), limits=())
-            routes = PathShape().search(own, own.problem(), effort, budget)
+            routes = path_plans(own.for_search(own.problem(), effort, budget))
             every = np.arange(len(network.ends))
             closed += [
                 np.setdiff1d(every, p.branches[0].route.link_options) for p in routes.indexed_plans

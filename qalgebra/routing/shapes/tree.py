@@ -9,9 +9,8 @@ from qalgebra.routing.plans.evaluate import scored
 from qalgebra.routing.request import Question, Request
 from qalgebra.routing.shapes.branches import BranchShape
 from qalgebra.routing.shapes.star import StarShape
-from qalgebra.search.budget import Budget, Effort
-from qalgebra.search.problem import Problem
-from qalgebra.search.result import Found, IndexedPlan
+from qalgebra.search.budget import Effort
+from qalgebra.search.result import Found, IndexedPlan, SearchRequest
 from qalgebra.search.tree.reach import require_reach
 from qalgebra.search.tree.reroot import merging_junctions, rooted_at
 from qalgebra.search.tree.solve import search_trees
@@ -28,13 +27,12 @@ class TreeShape(BranchShape):
         if type(question.scheme).propose is Scheme.propose:
             require_reach(len(question.terminals), len(question.network.nodes), effort.time_limit)
 
-    def search(self, request: Request, problem: Problem, effort: Effort, budget: Budget) -> Found:
+    def search(self, request: Request, asked: SearchRequest) -> Found:
         # A tree on three terminals has one junction that merges, so it is a star.
         if len(request.terminals) == 3:
-            return StarShape().search(request, problem, effort, budget)
-        given = problem, request.link_options, request.terminals, effort, budget
-        found = search_trees(*given, exclusive=request.rules.links == "exclusive")
-        if request.measures["rate"] in problem.objectives and not found.gap:
+            return StarShape().search(request, asked)
+        found = search_trees(asked, exclusive=request.rules.links == "exclusive")
+        if request.measures["rate"] in asked.problem.objectives and not found.gap:
             return found
         # The search had no reason, or no time, to look for each tree's fastest coordinator.
         trees = [self.best_coordinated(request, tree) for tree in found.indexed_plans]

@@ -221,5 +221,4 @@ class EstimateProgram(PathValuesProgram):
             "estimate": estimates.estimate(),
             "finish": estimates.finish(),
         }
-        self.estimate_width = len(routines["estimate"].outputs)
         return routines | {name: routine for name, routine in misses.items() if routine}

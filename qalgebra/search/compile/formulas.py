@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from qalgebra.algebra.ranges import Range
 from qalgebra.check.certificate import IDENTITIES
 from qalgebra.expression.methods import (
@@ -15,6 +17,7 @@ from qalgebra.expression.methods import (
 )
 from qalgebra.expression.native import Parameter, Routine
 from qalgebra.expression.nodes import TRUE, Expr, all_of, apply, const, var, variables
+from qalgebra.search.arrays import Floats, Rows
 from qalgebra.search.compile.row_layout import (
     Layout,
     Member,
@@ -74,6 +77,13 @@ class Attributes:
 
     def names(self, role: str) -> tuple[str, ...]:
         return row_names(role, len(self.readers))
+
+    def rows(self, size: int, read: Callable[[str, Range, str], Floats]) -> Rows:
+        rows = np.empty((size, max(len(self.readers), 1)))
+        for column, ((name, _), readers) in enumerate(self.readers.items()):
+            for allowed, reader in readers.items():
+                rows[:, column] = read(name, allowed, reader)
+        return rows
 
     def bind(self, role: str, declared: Mapping[str, Range]) -> dict[str, Expr]:
         """A method's variables, such as "here.swap_probability", as entries of the row `role`."""

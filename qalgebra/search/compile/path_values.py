@@ -32,7 +32,6 @@ class PathValuesProgram(PathProgram):
 
     def _routines(self) -> Mapping[Hashable, Routine]:
         values = self._values()
-        self.values_width = len(values.outputs)
         return {**super()._routines(), "contract": self.formulas.contract(), "values": values}
 
     def _values(self) -> Routine:

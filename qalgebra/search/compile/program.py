@@ -10,12 +10,13 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from qalgebra.expression.native import Routine, compile_routines
 from qalgebra.expression.nodes import TRUE
-from qalgebra.search.arrays import Rows
+from qalgebra.search.arrays import Flags, Rows
 from qalgebra.search.compile.formulas import PathFormulas
 from qalgebra.search.compile.row_layout import Layout, padded_width
 from qalgebra.search.compile.star_formulas import StarFormulas
 from qalgebra.search.kernels.records import NO_ROUTINE, PathRules
 from qalgebra.search.problem import Problem
+from qalgebra.search.routines import run_each
 
 P = TypeVar("P", bound="PathProgram")
 
@@ -56,6 +57,7 @@ class PathProgram:
         routines = self._routines()
         self.library = compile_routines(list(routines.values()))
         self.address = dict(zip(routines, self.library.addresses, strict=True))
+        self.width = {name: len(routine.outputs) for name, routine in routines.items()}
         self._has_limits = "contract" in routines and routines["contract"].usable is not TRUE
         self.set_bounds(problem)
 
@@ -82,12 +84,14 @@ class PathProgram:
             origin=origin,
         )
 
-    def _widths(self) -> list[int]:
-        return [self.labels.width]
+    def run(self, routine: Hashable, *inputs: Rows, usable: Flags | None = None) -> Rows:
+        """Its result for each row where `usable` holds, which is cleared where it fails."""
+        usable = np.ones(len(inputs[0]), np.bool_) if usable is None else usable
+        return run_each(self.address[routine], self.width[routine], usable, *inputs)
 
     def scratch(self, rows: int) -> Rows:
         """Rows that have room for any routine's result."""
-        return np.zeros((rows, max(self._widths())))
+        return np.zeros((rows, max(self.width.values())))
 
 
 class BranchProgram(PathProgram):
@@ -109,9 +113,6 @@ class BranchProgram(PathProgram):
             "join": self.formulas.join(backward=False),
             "back join": self.formulas.join(backward=True),
         }
-
-    def _widths(self) -> list[int]:
-        return [*super()._widths(), self.branch_width, self.point_width]
 
     def backward_rules(self, origin: int) -> PathRules:
         """Grows the suffixes of paths from `origin`, starting at their far ends."""
@@ -137,9 +138,6 @@ class JunctionProgram(BranchProgram):
         """How many of the tracked measures, from the first on, the objectives read."""
         self.tracks_objectives = sought == list(problem.objectives)
         super().__init__(problem)
-
-    def _widths(self) -> list[int]:
-        return [*super()._widths(), self.partials.width]
 
 
 class StarProgram(JunctionProgram):

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from qalgebra.search.arrays import Flags, Rows
-from qalgebra.search.budget import Budget, Exhausted
+from qalgebra.search.budget import Exhausted
 from qalgebra.search.graph import LinkOptions
 from qalgebra.search.kernels import pruning
 from qalgebra.search.pareto.archive import Incumbents
-from qalgebra.search.result import IndexedPlan
+from qalgebra.search.result import IndexedPlan, SearchRequest
 
 Claim = tuple[int, int]
 """A branch and a link. A branch is named by the terminals below it, as a mask of bits."""
@@ -27,7 +27,7 @@ class Bans(NamedTuple):
         return frozenset(denied + [link for owner, link in self.reserved if owner != branch])
 
 
-class Searched(NamedTuple):
+class Relaxed(NamedTuple):
     scope: Any
     """What is left of the scope, for searches under more bans."""
     stopped: Exhausted | None = None
@@ -38,7 +38,7 @@ class Searched(NamedTuple):
 class Relaxation(Protocol):
     """A search under shared links. A *scope* is its own name for a part of all plans."""
 
-    def search(self, scope: Any, bans: Bans, incumbents: Incumbents[Any]) -> Searched:
+    def search(self, scope: Any, bans: Bans, incumbents: Incumbents[Any]) -> Relaxed:
         """Offer `incumbents` every non-dominated plan of the scope that keeps to the bans."""
 
     def indexed(self, plan: Any) -> IndexedPlan: ...
@@ -78,15 +78,11 @@ class ConflictSearch:
     """
 
     def __init__(
-        self,
-        relaxation: Relaxation,
-        link_options: LinkOptions,
-        budget: Budget,
-        incumbents: Incumbents[IndexedPlan],
-        epsilon: float,
+        self, relaxation: Relaxation, asked: SearchRequest, incumbents: Incumbents[IndexedPlan]
     ) -> None:
-        self.relaxation, self.link_options, self.budget = relaxation, link_options, budget
-        self.incumbents, self.epsilon = incumbents, epsilon
+        self.relaxation, self.incumbents = relaxation, incumbents
+        self.link_options, self.budget = asked.link_options, asked.budget
+        self.epsilon = asked.effort.epsilon
 
     def run(self, scope: Any, bounds: Rows | None = None) -> tuple[Exhausted | None, Rows | None]:
         """Offer the incumbents every non-dominated exclusive plan. Returns as `search_stars`."""

@@ -7,61 +7,45 @@ import numpy as np
 
 from qalgebra.network.graph import Network
 from qalgebra.search.arrays import INDEX, Indices
-from qalgebra.search.budget import Budget, Effort
+from qalgebra.search.budget import Budget
 from qalgebra.search.compile.program import StarProgram, compiled
-from qalgebra.search.disjoint.conflict_search import Bans, ConflictSearch, Searched
-from qalgebra.search.graph import LinkOptions
+from qalgebra.search.disjoint.conflict_search import Bans, ConflictSearch, Relaxed
 from qalgebra.search.pareto.archive import Incumbents, incumbents_for
-from qalgebra.search.problem import Problem
-from qalgebra.search.result import Found, IndexedPlan, found_by
+from qalgebra.search.result import Found, IndexedPlan, SearchRequest, found_by
 from qalgebra.search.star.centres import FoundStar
 from qalgebra.search.star.exact import search_stars
 
 NODES_BETWEEN_CHECKS = 1 << 12
 
 
-def exclusive_stars(
-    problem: Problem,
-    link_options: LinkOptions,
-    terminals: Sequence[int],
-    effort: Effort,
-    budget: Budget,
-) -> Found:
+def exclusive_stars(asked: SearchRequest) -> Found:
+    problem, link_options, terminals, effort, _ = asked
     incumbents = incumbents_for(problem, effort.epsilon)
-    stars = _Stars(problem, link_options, terminals, effort, budget)
     degrees = np.diff(link_options.network.adjacency.offsets)
     degrees[list(terminals)] += 1
     centres = np.flatnonzero(degrees >= len(terminals)).astype(INDEX)
-    search = ConflictSearch(stars, link_options, budget, incumbents, effort.epsilon)
+    search = ConflictSearch(_Stars(asked), asked, incumbents)
     stopped, unexplored = search.run(centres) if len(centres) else (None, None)
-    return found_by(problem, effort, incumbents, stopped, unexplored)
+    return found_by(asked, incumbents, stopped, unexplored)
 
 
 class _Stars:
     """A scope is an array of centres. Each gets its own cases, as its conflicts are its own."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        link_options: LinkOptions,
-        terminals: Sequence[int],
-        effort: Effort,
-        budget: Budget,
-    ) -> None:
-        self.link_options, self.terminals, self.budget = link_options, terminals, budget
+    def __init__(self, asked: SearchRequest) -> None:
+        problem, self.link_options, self.terminals, self.effort, self.budget = asked
         self.program = compiled(StarProgram, problem)
-        self.graph = link_options.graph(self.program.formulas)
-        self.effort = effort._replace(bounds=effort.bounds and problem.lawful)
+        self.graph = self.link_options.graph(self.program.formulas)
         self._ruled_out: dict[int, Indices | None] = {}
 
-    def search(self, scope: Indices, bans: Bans, incumbents: Incumbents[Any]) -> Searched:
+    def search(self, scope: Indices, bans: Bans, incumbents: Incumbents[Any]) -> Relaxed:
         terminals = [
             (node, self.link_options.without(self.graph, bans.closed(1 << number)))
             for number, node in enumerate(self.terminals)
         ]
         given = self.program, terminals, self.effort, self.budget
         stopped, unexplored = search_stars(*given, incumbents, scope)
-        return Searched(scope, stopped, unexplored)
+        return Relaxed(scope, stopped, unexplored)
 
     def indexed(self, plan: FoundStar) -> IndexedPlan:
         return IndexedPlan.of_star(plan.routes())

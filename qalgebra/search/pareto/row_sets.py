@@ -65,21 +65,16 @@ class RowSets(NamedTuple):
 
     def thinned(self, tolerances: Floats, budget: Budget) -> "RowSets":
         """Without the rows that a kept one dominates to within `tolerances`, one for each key."""
-        return self._clustered(tolerances, None, budget)[0]
+        return self.clusters(tolerances, None, budget)[0]
 
     def merged(self, tolerances: Floats, owners: Indices, budget: Budget) -> "RowSets":
         """Like `thinned`, but each kept row is a lower bound on those that it replaces."""
-        return self._clustered(tolerances, owners, budget)[0]
+        return self.clusters(tolerances, owners, budget)[0]
 
     def clusters(
-        self, tolerances: Floats, owners: Indices, budget: Budget
-    ) -> tuple["RowSets", Indices]:
-        """`merged`, and for each row the number of the one that replaces it."""
-        return self._clustered(tolerances, owners, budget)
-
-    def _clustered(
         self, tolerances: Floats, owners: Indices | None, budget: Budget
     ) -> tuple["RowSets", Indices]:
+        """`merged`, or with no `owners` `thinned`; and the number of the row that replaces each."""
         size, width = self.rows.shape
         if size < 2:
             return self, np.zeros(size, INDEX)
@@ -87,7 +82,7 @@ class RowSets(NamedTuple):
             budget.check()
             middle = np.searchsorted(self.groups, (self.groups[0] + self.groups[-1]) // 2, "right")
             halves = self.where(slice(middle)), self.where(slice(middle, None))
-            (low, homes), (high, more) = (h._clustered(tolerances, owners, budget) for h in halves)
+            (low, homes), (high, more) = (h.clusters(tolerances, owners, budget) for h in halves)
             return RowSets.joined([low, high]), np.concatenate([homes, more + len(low.rows)])
         how = pareto_filter.Thinning(
             len(tolerances),

@@ -84,8 +84,8 @@ class AStar:
             near_miss=misses.get(("near miss", False), NO_ROUTINE),
             estimate=address["estimate"],
             finish=address["finish"],
-            label_place=DOUBLE_BYTES * program.estimate_width,
-            compared_place=DOUBLE_BYTES * (program.estimate_width if to_the_last_bit else 1),
+            label_place=DOUBLE_BYTES * program.width["estimate"],
+            compared_place=DOUBLE_BYTES * (program.width["estimate"] if to_the_last_bit else 1),
             point_place=DOUBLE_BYTES * estimates.point_place,
             skipped=DOUBLE_BYTES * estimates.is_ordered,
         )
@@ -109,7 +109,7 @@ class AStar:
     def _opening(self, is_possible: bool) -> kernel.Open:
         """The first step may differ from later ones, so the source's suffix bounds nothing."""
         program, given = self._program, (self.start, self._bounds.empty_suffix, self.start)
-        estimate, _ = call(program.address["estimate"], program.estimate_width, *given)
+        estimate, _ = call(program.address["estimate"], program.width["estimate"], *given)
         tags = [self._bounds.source if tag == kernel.NODE else NONE for tag in range(TAGS)]
         heap = heap_of(np.append(estimate, self.start), tags, program.labels.keys, len(estimate))
         if not is_possible:

@@ -18,7 +18,6 @@ from qalgebra.search.paths.label_setting import (
     LabelSets,
     LabelSetting,
 )
-from qalgebra.search.routines import run_each
 
 
 class FeasibleBranches(NamedTuple):
@@ -121,7 +120,7 @@ class BranchSearch:
         self, labels: Rows, groups: Indices, items: Indices, usable: Flags | None = None
     ) -> RowSets:
         usable = np.ones(len(labels), np.bool_) if usable is None else usable
-        rows = run_each(self.program.address["contract"], self.program.branch_width, usable, labels)
+        rows = self.program.run("contract", labels, usable=usable)
         sets = RowSets(self.budget.hold(rows), groups, items)
         return sets if usable.all() else sets.where(usable)
 

@@ -80,8 +80,7 @@ class LabelSetting:
         self.program, self.graph, self.budget = program, graph, budget
         self.size = len(graph.node_rows)
         self._keys, self._width = program.labels.keys, program.labels.width
-        if program.library.raise_faults not in budget.watchers:
-            budget.watchers.append(program.library.raise_faults)
+        budget.watch(program.library.raise_faults)
 
     def run(
         self,

@@ -15,7 +15,6 @@ from qalgebra.search.kernels.records import PredecessorTree
 from qalgebra.search.pareto.row_sets import RowSets, non_dominated, order_by_group
 from qalgebra.search.paths.label_setting import LabelSetting
 from qalgebra.search.problem import Problem
-from qalgebra.search.routines import run_all
 
 ROWS_AT_ONCE = 1 << 13
 
@@ -45,9 +44,7 @@ def all_paths(
     found = search.run(program.rules(source), margins=margins, keep_partial=True)
     order, offsets = order_by_group(found.nodes, search.size)
     items, ranks = found.items[order], program.ranks
-    values = run_all(
-        program.address["values"], program.values_width, found.rows.take(items, axis=0)
-    )
+    values = program.run("values", found.rows.take(items, axis=0))
     budget.poll()
     by_weight = all(member.order.basis == "weight" for member in program.labels.members.values())
     if by_weight and len(ranks) == program.labels.keys and not ranks.any() and problem.lawful:

@@ -1,22 +1,20 @@
 """The course of A* between two nodes: plain, in corridors, and again if rounding matters."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from qalgebra.search.arrays import INDEX
-from qalgebra.search.budget import Budget, Effort, Exhausted
+from qalgebra.search.budget import Exhausted
 from qalgebra.search.compile.estimates import EstimateProgram
 from qalgebra.search.compile.program import compiled
-from qalgebra.search.graph import LinkOptions
 from qalgebra.search.kernels.astar import TwoSumCorridor
 from qalgebra.search.kernels.records import PredecessorTree
 from qalgebra.search.paths.astar import NO_CORRIDOR, AStar, NearMiss, Solutions
 from qalgebra.search.paths.suffix_bounds import SuffixBounds
 from qalgebra.search.paths.two_sums import in_corridors
-from qalgebra.search.problem import Problem
+from qalgebra.search.result import SearchRequest
 
 
 class TooManyExpansions(Exhausted):
@@ -24,20 +22,12 @@ class TooManyExpansions(Exhausted):
 
 
 class PathQuery:
-    def __init__(
-        self,
-        problem: Problem,
-        link_options: LinkOptions,
-        ends: Sequence[int],
-        effort: Effort,
-        budget: Budget,
-    ) -> None:
-        self._problem, self._ends, self._effort, self._budget = problem, ends, effort, budget
-        self.program = compiled(EstimateProgram, problem)
+    def __init__(self, asked: SearchRequest) -> None:
+        self._problem, link_options, self._ends, self._effort, self._budget = asked
+        self.program = compiled(EstimateProgram, self._problem)
         self._graph = link_options.graph(self.program.formulas)
-        budget.stage = "finding the paths to the target"
-        if self.program.library.raise_faults not in budget.watchers:
-            budget.watchers.append(self.program.library.raise_faults)
+        self._budget.stage = "finding the paths to the target"
+        self._budget.watch(self.program.library.raise_faults)
 
     def solve(self, most_expansions: float = math.inf) -> Solutions:
         """Feasible paths that match every feasible path within a factor 1 + epsilon."""

@@ -15,6 +15,7 @@ from qalgebra.expression.nodes import TRUE, Expr, all_of, apply, var
 from qalgebra.expression.segment_methods import SegmentMethods
 from qalgebra.network.graph import Network
 from qalgebra.search.arrays import Rows
+from qalgebra.search.compile.formulas import Attributes
 from qalgebra.search.compile.row_layout import Layout, Member, Signature, as_key, row_names, row_of
 from qalgebra.search.problem import lenient
 
@@ -41,18 +42,10 @@ class SegmentRoutines:
         )
         self.keys, self.first_objective = self._layout.keys, self._layout.width
         self.width = self.first_objective + len(problem.objectives)
-        self._of_links = [(name, key) for name, m in algebras.items() for key in m.algebra.link]
-        self._of_nodes = [(name, key) for name, m in algebras.items() for key in m.algebra.node]
-        self.link_rows: Rows = np.zeros((len(network.ends), len(self._of_links) + 1))
-        self.node_rows: Rows = np.zeros((len(network.nodes), len(self._of_nodes) + 1))
-        for column, (name, key) in enumerate(self._of_links):
-            self.link_rows[:, column] = network.link_values(
-                key, algebras[name].algebra.link[key], name
-            )
-        for column, (name, key) in enumerate(self._of_nodes):
-            self.node_rows[:, column] = network.node_values(
-                key, algebras[name].algebra.node[key], name
-            )
+        self._links = Attributes((name, m.algebra.link) for name, m in algebras.items())
+        self._nodes = Attributes((name, m.algebra.node) for name, m in algebras.items())
+        self.link_rows = self._links.rows(len(network.ends), network.link_values)
+        self.node_rows = self._nodes.rows(len(network.nodes), network.node_values)
         signs = (algebras[name].directions[0] for name, _ in problem.limits)
         bounds = [
             -d * lenient(bound, d) for d, (_, bound) in zip(signs, problem.limits, strict=True)
@@ -62,29 +55,22 @@ class SegmentRoutines:
         self.library = compile_routines([self._start(), self._join()])
         self.start, self.join = self.library.addresses
 
-    @staticmethod
-    def _read(role: str, columns: list[tuple[str, str]], reader: str) -> dict[str, Expr]:
-        """One algebra's variables, from the input row named `role`."""
-        places = enumerate(columns)
-        return {f"{role}.{key}": var(f"{role}{i}") for i, (name, key) in places if name == reader}
-
     def _start(self) -> Routine:
-        columns = {"link": self._of_links, "left": self._of_nodes, "right": self._of_nodes}
-        algebras = self._problem.algebras
+        algebras, links, nodes = self._problem.algebras, self._links, self._nodes
         read = {
-            name: {
-                k: v for role in columns for k, v in self._read(role, columns[role], name).items()
-            }
-            for name in algebras
+            name: links.bind("link", m.algebra.link)
+            | nodes.bind("left", m.algebra.node)
+            | nodes.bind("right", m.algebra.node)
+            for name, m in algebras.items()
         }
         allowed = all_of(m.allows_link.apply(read[name])[0] for name, m in algebras.items())
         signatures = {n: algebras[n].start.apply(read[n], allowed) for n in self._layout.members}
-        inputs = [row_names(role, len(columns[role])) for role in columns]
+        inputs = [links.names("link"), nodes.names("left"), nodes.names("right")]
         return self._routine(inputs, signatures, allowed)
 
     def _join(self) -> Routine:
         algebras, layout = self._problem.algebras, self._layout
-        node = {name: self._read("node", self._of_nodes, name) for name in algebras}
+        node = {name: self._nodes.bind("node", m.algebra.node) for name, m in algebras.items()}
         allowed = all_of(m.allows.apply(node[name])[0] for name, m in algebras.items())
         left, right = (layout.unpack(row_of(side, layout.width)) for side in ("left", "right"))
         signatures = {
@@ -94,7 +80,7 @@ class SegmentRoutines:
             for name in layout.members
         }
         inputs = [row_names(side, layout.width) for side in ("left", "right")]
-        return self._routine([*inputs, row_names("node", len(self._of_nodes))], signatures, allowed)
+        return self._routine([*inputs, self._nodes.names("node")], signatures, allowed)
 
     def _routine(
         self, inputs: list[tuple[str, ...]], signatures: Mapping[str, Signature], allowed: Expr

@@ -15,7 +15,6 @@ from qalgebra.search.pareto.archive import Incumbents
 from qalgebra.search.pareto.row_sets import RowSets
 from qalgebra.search.paths.branch_search import BranchSearch, FeasibleBranches
 from qalgebra.search.paths.label_setting import NO_UPPER_BOUNDS
-from qalgebra.search.routines import run_each
 from qalgebra.search.sensitivity import Tolerances
 from qalgebra.search.star.combine import Combiner
 
@@ -46,11 +45,9 @@ class Centres:
         """`searches` has one for each terminal."""
         self.program, self.budget = program, searches[0].budget
         self.searches, self.incumbents, self.nodes = searches, incumbents, nodes
-        usable, rows = (
-            np.ones(len(nodes), np.bool_),
-            searches[0].graph.node_rows.take(nodes, axis=0),
-        )
-        self.junctions = run_each(program.address["junction"], program.partials.width, usable, rows)
+        usable = np.ones(len(nodes), np.bool_)
+        rows = searches[0].graph.node_rows.take(nodes, axis=0)
+        self.junctions = program.run("junction", rows, usable=usable)
         """Each centre's star before any branch."""
         self._complements: list[RowSets] = []
         """For each terminal, lower bounds on the partial stars of all the others."""
@@ -98,7 +95,7 @@ class Centres:
         self._complements = combiner.complements(upper_bounds, tolerances.partials)
         if budget.time_limit is not None:
             stars = combiner.bounds(self._complements[0], 0, [], upper_bounds, tolerances.partials)
-            self.unexplored = combiner.points(stars)
+            self.unexplored = program.run("point", stars.rows)
         scratch = program.scratch(1)
         for terminal, search in enumerate(self.searches):
             test, (rows, groups, _) = self.pruning_test(terminal), search.branches

@@ -11,7 +11,6 @@ from qalgebra.search.compile.row_layout import ROUNDING_MARGIN
 from qalgebra.search.kernels.partial_stars import Extended, NextBranch, StarRules, add_branches
 from qalgebra.search.kernels.records import UpperBoundSet
 from qalgebra.search.pareto.row_sets import RowSets
-from qalgebra.search.routines import run_all
 
 CHUNK, SLOW_CHUNK = 1 << 15, 1 << 9
 """Combinations tried in one go: compiled, and with untraced Python."""
@@ -62,7 +61,7 @@ class Combiner:
             chunks = self._chunks(partials, terminal, unserved, lambda: upper_bounds(not unserved))
             if terminal == last:
                 for stars in chunks:
-                    take(self.points(stars), stars)
+                    take(program.run("point", stars.rows), stars)
                 return
             for batch in self._batches(chunks, thinned):
                 if tolerances is not None:
@@ -104,9 +103,6 @@ class Combiner:
         batches = list(self._batches(chunks, lambda sets: self._merged(sets, tolerances)))
         no_items = np.zeros((0, partials.items.shape[1] + 1), INDEX)
         return RowSets.joined(batches or [partials.where(slice(0))._replace(items=no_items)])
-
-    def points(self, stars: RowSets) -> Rows:
-        return run_all(self._rules.point, self._program.point_width, stars.rows)
 
     def _thinned(self, partials: RowSets, tolerances: Floats) -> RowSets:
         return partials.thinned(tolerances, self._budget)

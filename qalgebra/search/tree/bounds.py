@@ -10,7 +10,6 @@ from qalgebra.search.compile.tree_routines import TreeProgram
 from qalgebra.search.kernels import tree_bounds as kernel
 from qalgebra.search.kernels.records import NONE, UpperBoundSet
 from qalgebra.search.kernels.tree_bounds import RIGHT, Bounds, TreeRules, Uses
-from qalgebra.search.routines import run_each
 from qalgebra.search.tree.table import KINDS
 
 PATIENCE, SLOW_PATIENCE = 1 << 14, 1 << 8
@@ -67,7 +66,7 @@ class Pruner:
         """Lower bounds on the points of all promising trees."""
         roots = slice(self.bounds.first_root, None)
         usable, rows = self.bounds.is_filled[roots].copy(), self.bounds.subtrees[roots]
-        return run_each(self.bounds.rules.point, self.program.point_width, usable, rows)[usable]
+        return self.program.run("point", rows, usable=usable)[usable]
 
     def are_needed(self, clusters: slice) -> Flags:
         is_used = self.uses.clusters[clusters, kernel.FIRST_USE] != NONE

@@ -13,7 +13,6 @@ from qalgebra.search.kernels import pruning
 from qalgebra.search.kernels.records import UpperBoundSet
 from qalgebra.search.kernels.tree_bounds import LEFT, RIGHT, TARGET
 from qalgebra.search.pareto.row_sets import RowSets, members_of, order_by_group
-from qalgebra.search.routines import run_all, run_each
 from qalgebra.search.tree.bounds import Pruner, batch_size
 from qalgebra.search.tree.table import SubtreeTable
 
@@ -107,12 +106,11 @@ class Splitter:
                 level[0, RIGHT] < 0,
                 level[0, TARGET] >= graph.first_root(self.table),
             )
-            routine = program.address["carry" if is_carry else "merge"]
             right_rows = branches.rows if is_carry else parts.rows
             for some in self._pairs(level, offsets, branch_offsets if is_carry else offsets, most):
                 most -= len(some)
                 sides = parts.rows.take(some[:, LEFT], 0), right_rows.take(some[:, RIGHT], 0)
-                rows = run_all(routine, program.partials.width, *sides)
+                rows = program.run("carry" if is_carry else "merge", *sides)
                 made = RowSets(rows, some[:, TARGET].copy(), some)
                 made = self._promising(made, upper) if is_root else made
                 clusters, homes = made.clusters(tolerances, program.partials.owners, budget)
@@ -149,7 +147,7 @@ class Splitter:
             yield np.stack([joins[start:end, TARGET][of_join][of_left], left[of_left], right], 1)
 
     def _promising(self, trees: RowSets, upper: UpperBoundSet) -> RowSets:
-        usable, program = np.ones(len(trees.rows), np.bool_), self.program
-        points = run_each(program.address["point"], program.point_width, usable, trees.rows)
+        usable = np.ones(len(trees.rows), np.bool_)
+        points = self.program.run("point", trees.rows, usable=usable)
         pruning.drop_dominated(upper, points, usable)
         return trees.where(usable)

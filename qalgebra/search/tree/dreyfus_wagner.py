@@ -1,19 +1,18 @@
 """The exact Pareto front of trees."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from qalgebra.search.arrays import Rows
-from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.compile.row_layout import ROUNDING_MARGIN
 from qalgebra.search.compile.tree_routines import TreeProgram
-from qalgebra.search.graph import LinkOptions, Route
+from qalgebra.search.graph import Route
 from qalgebra.search.kernels.records import Graph, UpperBoundSet
 from qalgebra.search.kernels.tree_table import BY_OWN_POINT, BY_USES, UNPRUNED
 from qalgebra.search.pareto.archive import Incumbents
 from qalgebra.search.paths.label_setting import FIRST_LABELS, LIKELY_LABELS, NO_UPPER_BOUNDS
-from qalgebra.search.result import IndexedPlan
+from qalgebra.search.result import IndexedPlan, SearchRequest
 from qalgebra.search.tree.branches import BranchClusters, Closed
 from qalgebra.search.tree.clusters import Hypergraph, Splitter
 from qalgebra.search.tree.ideal_point import FirstJoins
@@ -35,21 +34,10 @@ class ExactTrees:
     tree, until the few that are left can be done on whole sets.
     """
 
-    def __init__(
-        self,
-        program: TreeProgram,
-        link_options: LinkOptions,
-        graph: Graph,
-        terminals: Sequence[int],
-        effort: Effort,
-        budget: Budget,
-    ) -> None:
-        self._program, self._graph, self._tuning, self._budget = (
-            program,
-            graph,
-            effort.tuning,
-            budget,
-        )
+    def __init__(self, program: TreeProgram, graph: Graph, asked: SearchRequest) -> None:
+        _, link_options, terminals, effort, budget = asked
+        self._program, self._graph = program, graph
+        self._tuning, self._budget = effort.tuning, budget
         self._table = SubtreeTable(terminals, len(graph.node_rows))
         self._splitter = Splitter(program, self._table, budget)
         has_meets = program.partials.meets and program.labels.meets

@@ -13,7 +13,6 @@ from qalgebra.search.kernels.ideal_carries import Carries, Rankings
 from qalgebra.search.kernels.records import Graph, UpperBoundSet
 from qalgebra.search.pareto.row_sets import RowSets
 from qalgebra.search.paths.label_setting import LabelSetting
-from qalgebra.search.routines import run_each
 from qalgebra.search.tree.bounds import Pruner, batch_size
 from qalgebra.search.tree.clusters import Hypergraph
 from qalgebra.search.tree.table import CARRIED, JUNCTION, SubtreeTable
@@ -30,9 +29,7 @@ class FirstJoins:
     ) -> None:
         self._program, self._graph, self._table, self._budget = program, graph, table, budget
         allowed = np.ones(table.nodes, np.bool_)
-        rows = run_each(
-            program.address["junction"], program.partials.width, allowed, graph.node_rows
-        )
+        rows = program.run("junction", graph.node_rows, usable=allowed)
         self._sites = np.flatnonzero(allowed).astype(INDEX)
         """The nodes at which a junction may stand."""
         entries = np.concatenate([table.first_empty + self._sites, table.leaves]).astype(INDEX)
@@ -105,20 +102,13 @@ class FirstJoins:
             budget.check()
             ideals, usable = label_setting.ideals(program.rules(origin)), np.zeros(size, np.bool_)
             usable[ideals.nodes] = True
-            contract = program.address["contract"]
-            rows[:, origin] = run_each(contract, program.branch_width, usable, ideals.rows)
+            rows[:, origin] = program.run("contract", ideals.rows, usable=usable)
             self._is_linked[:, origin] = usable
         nearest, fields = self._rankings(size, program.branch_width), program.fields
+        owners = np.arange(fields, dtype=INDEX)
         for end in self._sites.tolist():
             budget.check()
-            _rank(
-                nearest,
-                end,
-                rows[end],
-                self._is_linked[end],
-                np.arange(fields, dtype=INDEX),
-                fields,
-            )
+            _rank(nearest, end, rows[end], self._is_linked[end], owners, fields)
         return nearest
 
     def _rankings(self, lists: int, width: int) -> Rankings:

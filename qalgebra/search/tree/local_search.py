@@ -15,7 +15,6 @@ from qalgebra.search.kernels.records import NONE, Graph
 from qalgebra.search.pareto.archive import Incumbents
 from qalgebra.search.paths.weighted_sums import Dijkstra, estimated_costs
 from qalgebra.search.result import IndexedPlan
-from qalgebra.search.routines import run_each
 from qalgebra.search.tree.subgraph import Subgraph
 
 OBSTACLE_COSTS = np.array([0.0, 10.0, 1e6])
@@ -160,7 +159,7 @@ class LocalSearch:
         program, coordinators = self.program, candidate.tree.merging_nodes()
         wholes, faults = self._evaluated(candidate.tree, coordinators)
         usable = faults == 0
-        points = run_each(program.address["point"], program.point_width, usable, wholes)
+        points = program.run("point", wholes, usable=usable)
         pruning.drop_dominated(self._best.upper_bounds, points, usable)
         if usable.any():
             chosen = np.array(coordinators)[usable].tolist()
@@ -169,7 +168,7 @@ class LocalSearch:
         usable = faults != tree_values.BARRED
         if self._best.plans or not usable.any():
             return False
-        lacks = run_each(program.address["shortfall"], 1, usable, wholes)[usable, 0]
+        lacks = program.run("shortfall", wholes, usable=usable)[usable, 0]
         miss = min(zip(lacks.clip(0).tolist(), faults[usable].tolist(), strict=True))
         is_nearer = miss < self._least_miss
         if miss <= self._least_miss:

@@ -11,7 +11,6 @@ from qalgebra.search.kernels.tree_table import ALL_AT_ONCE, Filling, Subtrees
 from qalgebra.search.pareto.archive import Incumbents
 from qalgebra.search.pareto.row_sets import padded_keys
 from qalgebra.search.result import IndexedBranch, IndexedPlan
-from qalgebra.search.routines import run_all
 from qalgebra.search.tree.bounds import Pruner
 from qalgebra.search.tree.branches import BranchTable
 from qalgebra.search.tree.clusters import Hypergraph
@@ -74,8 +73,8 @@ class FeasibleTrees:
         return found.rows[: found.counts[kernel.USED]]
 
     def offer(self, incumbents: Incumbents[IndexedPlan], table: SubtreeTable) -> None:
-        program, roots = self._program, np.flatnonzero(self._sources[:, TARGET] >= self._first_root)
-        points = run_all(program.address["point"], program.point_width, self._rows[roots])
+        roots = np.flatnonzero(self._sources[:, TARGET] >= self._first_root)
+        points = self._program.run("point", self._rows[roots])
         incumbents.offer(points, lambda index: self._plan(roots[index], table))
 
     def _plan(self, root: int, table: SubtreeTable) -> IndexedPlan:

@@ -36,14 +36,8 @@ def test_the_tree_search_finds_the_stars_of_three_terminals(seed, links):
     question = request_for(
         qa.load(graph), terminals, catalogue(), Rules(scheme="tree", links=links)
     )
-    given = (
-        question.problem(),
-        question.link_options,
-        question.terminals,
-        Effort(),
-        Effort().budget(),
-    )
-    trees = scored(question, search_trees(*given, exclusive=links == "exclusive").indexed_plans)
+    asked = question.for_search(question.problem(), Effort(), Effort().budget())
+    trees = scored(question, search_trees(asked, exclusive=links == "exclusive").indexed_plans)
     stars = qa.route(graph, terminals, scheme="star", links=links)
     assert [tree.values for tree in trees] == [pytest.approx(s.values, rel=1e-9) for s in stars]
 

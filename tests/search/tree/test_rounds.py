@@ -69,9 +69,8 @@ def test_no_bound_shuts_out_a_point_of_the_front(question, course):
     worse[:, : program.objectives] = expected + 1e-8 * np.abs(expected)
     incumbents.offer(worse, lambda _: None)
     effort = Effort(tuning=COURSES[course]._replace(uses_heuristics=False))
-    options, budget = request.link_options, effort.budget()
-    given = program, options, options.graph(program.formulas), request.terminals, effort, budget
-    search = ExactTrees(*given)
+    asked = request.for_search(request.problem(), effort, effort.budget())
+    search = ExactTrees(program, request.link_options.graph(program.formulas), asked)
     search.search(search.first_joins(incumbents.upper_bounds), lambda _: frozenset(), incumbents)
     assert None not in incumbents.plans
     assert_same(incumbents.points[:, : program.objectives], expected)

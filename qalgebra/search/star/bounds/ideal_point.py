@@ -7,7 +7,6 @@ import numpy as np
 from qalgebra.search.arrays import INDEX, Flags, Indices, Rows
 from qalgebra.search.kernels import pruning
 from qalgebra.search.paths.label_setting import IdealLabels
-from qalgebra.search.routines import run_each
 from qalgebra.search.sensitivity import Sensitivity, sampled, sensitivity
 from qalgebra.search.star.centres import Centres
 
@@ -35,15 +34,10 @@ class IdealPointBound:
             search.branches = search.contracted(ideal.rows[centres.nodes], places, centres.nodes)
 
     def _points(self, partials: Rows, labels: Iterable[Rows], usable: Flags) -> Rows:
-        program = self._program
-
-        def run(routine: object, width: int, *rows: Rows) -> Rows:
-            return run_each(program.address[routine], width, usable, *rows)
-
         for terminal, rows in enumerate(labels):
-            branches = run("contract", program.branch_width, rows)
-            partials = run(("extend", terminal), program.partials.width, partials, branches)
-        return run("point", program.point_width, partials)
+            branches = self._program.run("contract", rows, usable=usable)
+            partials = self._program.run(("extend", terminal), partials, branches, usable=usable)
+        return self._program.run("point", partials, usable=usable)
 
     def _most_promising(self, points: Rows, usable: Flags) -> Indices:
         places = np.flatnonzero(usable).astype(INDEX)
