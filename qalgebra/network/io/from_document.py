@@ -164,8 +164,10 @@ def columns_of(cells: Cells) -> Columns:
 def _take_names(cells: Cells, header: str, kind: str, count: int) -> list[Hashable]:
     """Remove and return a column that names nodes."""
     names = cells.pop(header, [None] * count)
-    if set(map(type, names)) == {int}:
+    if (types := set(map(type, names))) == {int}:
         return names
+    if types == {str} and all(stripped := [name.strip() for name in names]):
+        return stripped
     limits.check_nesting(names)
     for row, name in enumerate(names):
         if is_blank(name):

@@ -82,6 +82,8 @@ def with_length(links: Cells) -> tuple[Cells, list[str]]:
     header = length_header(links) or headers.get(length_header(headers) or "")
     if not header or interpret(header, LINK):
         return links, []
+    if not any(re.match(r"\.?\d", str(cell)) for cell in links[header][:999]):
+        return links, []
     unit = unit_in(header, KILOMETRES)
     name = f"length ({unit})" if unit else "length"
     # The copy goes before any column of units that follows.

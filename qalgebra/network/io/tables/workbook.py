@@ -10,7 +10,7 @@ from qalgebra.network.draft import Draft
 from qalgebra.network.io import limits
 from qalgebra.network.io.base import TableFormat
 from qalgebra.network.io.reading import Reading
-from qalgebra.network.io.stated_units import length_header
+from qalgebra.network.io.stated_units import length_header, states_length
 from qalgebra.network.io.tables.grid import TITLE_LINES, Grid, NamesIn, Row, grid_from, header_in
 from qalgebra.network.io.tables.link_table import from_grid, link_header
 from qalgebra.network.io.tables.node_table import node_header, with_node_table
@@ -77,9 +77,10 @@ def _sheet_of_links(sheets: Sheets, reading: Reading) -> str:
     # A sheet with a header of two ends is passed over only for one that has more to show for it.
     if not set(likely) & {*headed, *valued} and not any(_is_called(n, "link") for n in likely):
         likely = headed or likely
+    bare = not set(likely) & {*headed} & {*valued}
     names = _narrowed(
         likely,
-        lambda name: name in headed or (name in valued and _is_called(name, "link")),
+        lambda name: name in headed or (bare and name in valued and _is_called(name, "link")),
         lambda name: _is_called(name, "link"),
         lambda name: not sheets[name].hidden,
     )
@@ -113,10 +114,11 @@ def _sheets_of_nodes(sheets: Sheets, reading: Reading) -> list[str]:
 
 
 def _prose(sheets: Sheets) -> list[str]:
-    """The lines of the sheets that hold no table, but notes on the workbook."""
+    """What the sheets that hold notes, and no table, say of the unit of length."""
     few = (sheet.rows for sheet in sheets.values() if len(sheet.rows) < TITLE_LINES)
     notes = (rows for rows in few if all(sum(map(bool, cells)) < 3 for _, cells in rows))
-    return [" ".join(cells) for rows in notes for _, cells in rows]
+    lines = (" ".join(cells) for rows in notes for _, cells in rows)
+    return [line for line in lines if states_length([line])]
 
 
 def grid_in(content: bytes, names_in: NamesIn, kind: str) -> Grid:

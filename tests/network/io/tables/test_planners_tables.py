@@ -306,6 +306,13 @@ def test_the_advice_on_sheets_can_be_followed(workbook, quietly):
     assert spans(quietly(path, sheet="Survey")) == RIGHT
 
 
+def test_other_lengths_do_not_displace_the_links(workbook, quietly):
+    path = workbook(Survey=HEAD + KM, Cables="Type,Cores,Length\nduct,24,4")
+    assert spans(quietly(path)) == RIGHT
+    link = {"source": "A", "target": "B", "lengths": [1, 2]}
+    assert links(quietly({"edges": [link]}, default_length=3), "length") == [3]
+
+
 def test_the_tables_of_ofds_give_places_names_and_drawn_lengths(workbook, quietly):
     def geometry(sheet):
         sheet["D2"] = "4,50;4,50.5;4,51"
