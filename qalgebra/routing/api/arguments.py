@@ -39,7 +39,7 @@ def read_call(arguments: Mapping[str, Any]) -> Call:
     effort = options.effort(**those_of(options.effort, arguments))
     rules = options.Rules(**those_of(options.Rules, arguments))
     found = catalogue(arguments["plugin"])
-    network = load(arguments["network"], **those_of(load, arguments) | {"plugin": found})
+    network = load(arguments["network"], **those_of(load, {**arguments, "plugin": found}))
     return Call(network, found, rules, effort)
 
 
