@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 import qalgebra as qa
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 Integers = NDArray[np.int64]
 
 PAULIS = "IXYZ"

@@ -8,7 +8,7 @@ import numpy as np
 import qalgebra as qa
 from qalgebra_repeaters.asap.sampler import ROUGH, Sampler
 from qalgebra_repeaters.hardware import Floats, Hardware
-from qalgebra_repeaters.search import kernels
+from qalgebra_repeaters.search import records
 from qalgebra_repeaters.search.drafts import Draft, Times
 from qalgebra_repeaters.search.fronts import Search
 from qalgebra_repeaters.search.goals import SPEEDS, Goal, Metrics
@@ -17,10 +17,13 @@ from qalgebra_repeaters.tree import PERCENTILES, Tree
 from qalgebra_repeaters.waiting.resolution import TooSlow
 
 ROUNDS = 4
-CONTENDERS, FINALISTS = 8, 3
-ERROR, SAMPLING_ERROR = 0.3, 0.04
+TOLLS = (0.0, 0.02, 0.05, 0.12)
+"""In log rate, for each repeater. The estimate is of ordered protocols, whose failed joins lose less."""
+CONTENDERS, FINALISTS = 6, 4
+MEDIUM = ROUGH._replace(rate_error=0.015, fewest_samples=2000, spare_events=4e5, most_events=4e7)
+ERROR, SAMPLING_ERROR = 0.15, 0.03
 """In log rate: how far behind the best a tree may seem by the estimate, or by rough samples."""
-MOST_PLANS = 7
+MOST_PLANS = 6
 RUNGS, RUNG = 24, 0.62
 """How many cut-offs are tried on a tree at most, and the ratio of each to the one before."""
 TRIES = 4
@@ -36,15 +39,23 @@ class Ladder:
         self._times = Times(hardware, self.sampler.spans)
         self.rungs = {math.inf: self._sampled(math.inf)}
         self.too_slow: TooSlow | None = None
-        self._top = self._next = 4 / math.exp(self.rungs[math.inf][kernels.RATE])
+        self._top = self._next = 4 / math.exp(self.rungs[math.inf][records.RATE])
         decays = (hardware.decay + hardware.relaxation)[list(tree.links_at)].any()
         self._left = RUNGS if decays and draft.spans > 1 else 0
 
-    def _sampled(self, cutoff: float) -> Floats:
+    def _sampled(self, cutoff: float, is_rough: bool = True) -> Floats:
         # Not the final samples, or the choice of the luckiest would bias the values reported.
-        found = self.sampler.sample(cutoff, ROUGH, (self._metrics.task.seed, 1))
+        found = self.sampler.sample(cutoff, ROUGH if is_rough else MEDIUM, (self._metrics.task.seed, 1 + is_rough))
         waits = np.quantile(found.waits, list(PERCENTILES.values())).tolist()
         return self._metrics.true(self.draft.values, found.rate, found.correlations, waits)
+
+    def error(self, goal: Goal) -> Floats:
+        """Of its values at the best cut-off, by more samples."""
+        cutoff, values = self.best(goal)
+        try:
+            return self._sampled(cutoff, is_rough=False) - values
+        except TooSlow:
+            return 0 * values
 
     def descend(self, goal: Goal, bar: float) -> None:
         """While a shorter cut-off could be better than those so far, and than a gain of `bar`."""
@@ -87,11 +98,11 @@ class Ladder:
 class AsapSearch(Search):
     def __init__(self, task: qa.Task, hardware: Hardware) -> None:
         super().__init__(task, hardware)
-        self._ladders: dict[float, Ladder | None] = {}
-        self._plans: dict[tuple[float, float], qa.Plan] = {}
+        self._ladders: dict[int, Ladder | None] = {}
+        self._plans: dict[tuple[int, float], qa.Plan] = {}
 
     def _ladder(self, draft: Draft, goal: Goal, bar: float) -> Iterator[Ladder]:
-        if draft.key not in self._ladders and not draft.values[kernels.CROWDING]:
+        if draft.key not in self._ladders and not draft.values[records.CROWDING]:
             self._ladders[draft.key] = None
             try:
                 self._ladders[draft.key] = Ladder(self.metrics, self.hardware, draft)
@@ -111,14 +122,12 @@ class AsapSearch(Search):
             self.too_slow = error
 
     def samples(self, survey: Survey, drafts: list[tuple[Goal, Draft]]) -> Iterator[qa.Plan]:
-        trees = {draft.key: draft for _, draft in drafts} | {d.key: d for d, _ in self.found}
-        for place in (
-            np.unique(np.linspace(0, len(drafts) - 1, MOST_PLANS).round()) if drafts else ()
-        ):
-            goal, options = drafts[int(place)][0], list[tuple[Ladder, float, Floats]]()
-            for draft in filter(survey.admits, trees.values()):
+        places = np.linspace(0, len(drafts) - 1, min(len(drafts), MOST_PLANS)).round()
+        for goal, draft in (drafts[int(place)] for place in places):
+            options = list[tuple[Ladder, float, Floats]]()
+            for tree in [*(tree for tree, _ in self.known(survey, goal)[:1]), draft]:
                 gains = [goal.gain(values) for *_, values in options if goal.margin(values) >= 0]
-                for ladder in self._ladder(draft, goal, max(gains, default=-math.inf)):
+                for ladder in self._ladder(tree, goal, max(gains, default=-math.inf)):
                     options += [(ladder, *rung) for rung in ladder.rungs.items()]
             options.sort(key=lambda option: goal.merit(option[2]))
             for ladder, cutoff, values in options[-1:]:
@@ -126,33 +135,52 @@ class AsapSearch(Search):
                     yield from (self.keep(ladder.draft, p) for p in self._plan(ladder, cutoff))
 
     def best(self, survey: Survey, goal: Goal, aim: Floats) -> Iterator[qa.Plan]:
-        metrics = self.metrics
-        for draft in survey.best(aim, STIFF, 1) if not self.found else ():
-            for ladder in self._ladder(draft, goal, -math.inf):  # For a time limit to find.
-                yield from self._finished(ladder, goal)
-        survey.wander(aim, ROUNDS)
-        field = survey.best(aim, STIFF, CONTENDERS) + survey.best(aim, FIRM, 2)
-        scores = [metrics.scores(aim, draft.values, FIRM) for draft in field]
-        bar = max((goal.gain(values) for _, values in self.known(survey, goal)), default=-math.inf)
-        ladders = dict[Ladder, Floats]()
-        for draft, score in zip(field, scores, strict=True):
-            if score > scores[0] - ERROR or (bar == -math.inf and score > scores[0] - 10):
-                for ladder in self._ladder(draft, goal, bar - SAMPLING_ERROR):
-                    ladders[ladder] = values = ladder.best(goal)[1]
-                    bar = max(bar, goal.gain(values)) if goal.margin(values) >= 0 else bar
-        ranked = sorted(ladders, key=lambda ladder: -metrics.scores(aim, ladders[ladder], FIRM))
-        for ladder in ranked[:FINALISTS]:
-            known = [metrics.scores(aim, v, FIRM) for _, v in self.known(survey, goal)]
-            is_near = metrics.scores(aim, ladders[ladder], FIRM) + SAMPLING_ERROR > max(
-                known or [-2e3]
-            )
-            if is_near and goal.margin(ladders[ladder]) > -0.02:
-                yield from self._finished(ladder, goal)
+        scores, rough = self.metrics.scores, dict[Ladder, Floats]()
 
-    def _finished(self, ladder: Ladder, goal: Goal) -> Iterator[qa.Plan]:
+        def sampled(draft: Draft) -> float:
+            met = [*rough.values(), *(values for _, values in self.known(survey, goal))]
+            bar = max((goal.gain(v) for v in met if goal.margin(v) >= 0), default=-math.inf)
+            for ladder in self._ladder(draft, goal, bar - SAMPLING_ERROR):
+                rough[ladder] = ladder.best(goal)[1]
+                return float(scores(aim, rough[ladder], FIRM))
+            return -math.inf
+
+        def with_toll(toll: float) -> Floats:
+            tolled = aim.copy()
+            tolled[0, records.REPEATERS] -= toll
+            return tolled
+
+        merits = {}
+        for toll in TOLLS:
+            survey.wander(with_toll(toll), 1, 0.4)
+            merits[toll] = max(map(sampled, survey.best(with_toll(toll), STIFF, 1)), default=0)
+            for ladder in list(rough)[: not self.found]:  # For a time limit to find.
+                yield from self._finished(ladder, goal, 0 * rough[ladder], 1)
+        near = [toll for toll in TOLLS if merits[toll] >= max(merits.values()) - SAMPLING_ERROR]
+        tolled = with_toll(sum(near) / len(near))
+        survey.wander(tolled, ROUNDS)
+        field = survey.best(tolled, STIFF, CONTENDERS) + survey.best(tolled, FIRM, 2)
+        for draft in field:
+            behind = scores(tolled, field[0].values, FIRM) - scores(tolled, draft.values, FIRM)
+            if behind < ERROR or all(goal.margin(values) < 0 for values in rough.values()):
+                sampled(draft)
+        known = [scores(aim, values, FIRM) for _, values in self.known(survey, goal)]
+        bar = max([*known, *(scores(aim, values, FIRM) for values in rough.values())], default=0)
+        finalists = []
+        for ladder in sorted(rough, key=lambda own: -scores(aim, rough[own], FIRM))[:FINALISTS]:
+            is_near = scores(aim, rough[ladder], FIRM) > bar - 2 * SAMPLING_ERROR
+            if goal.margin(rough[ladder]) > -0.02 and (is_near or not known):
+                shift = ladder.error(goal) if len(rough) > 1 else 0 * rough[ladder]
+                finalists.append((scores(aim, ladder.best(goal, shift)[1], FIRM), ladder, shift))
+        for score, ladder, shift in sorted(finalists, key=lambda each: -each[0]):
+            known = [scores(aim, values, FIRM) for _, values in self.known(survey, goal)]
+            if score > max(known, default=-math.inf) + 0.003:
+                yield from self._finished(ladder, goal, shift, TRIES)
+
+    def _finished(self, ladder: Ladder, goal: Goal, shift: Floats, tries: int) -> Iterator[qa.Plan]:
         """The best plan on that tree whose values clear the limits by about one standard error."""
-        shift, tried = 0 * ladder.draft.values, dict[float, tuple[tuple[float, float], qa.Plan]]()
-        while len(tried) < TRIES and (cutoff := ladder.best(goal, shift)[0]) not in tried:
+        tried = dict[float, tuple[tuple[float, float], qa.Plan]]()
+        while len(tried) < tries and (cutoff := ladder.best(goal, shift)[0]) not in tried:
             if not (plan := next(self._plan(ladder, cutoff), None)):
                 break
             values, error = self.metrics.of_plan(ladder.draft.values, plan), 0 * shift

@@ -2,171 +2,213 @@
 
 import functools
 import math
-from collections import Counter
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 
 import qalgebra as qa
-from qalgebra_repeaters.hardware import Floats, Hardware
-from qalgebra_repeaters.search import kernels
+from qalgebra_repeaters.hardware import Flags, Floats, Hardware
+from qalgebra_repeaters.search import kernels, records
 from qalgebra_repeaters.search.goals import Metrics
 from qalgebra_repeaters.waiting.evaluator import Step
 from qalgebra_repeaters.waiting.grids import common_step, whole_steps
 
 HEAT = 0.3
 """In log rate, shared among the spans."""
-MOST_WORK = 3e7
-"""Of one annealing, in moves times rows times words. It bounds the time between two checks."""
+MOST_WORK = 4e4
+"""Of one unit of effort, in moves times rows times words. It bounds the time between two checks."""
 
 
 class Draft:
-    def __init__(self, table: Floats, values: Floats) -> None:
-        self.table, self.values, self.key = table, values, float(table[0, kernels.KEY])
+    def __init__(self, head: Any, table: Any, values: Floats) -> None:
+        self.head, self.table, self.values = head, table, values
+        self.score, self.key = float(head["score"]), int(head["key"])
 
-    def _items(self, kind: float) -> list[int]:
-        rows = self.table[1:]
-        return sorted(map(int, rows[rows[:, kernels.KIND] == kind, kernels.ITEM]))
+    def _items(self, kind: int) -> tuple[int, ...]:
+        return tuple(sorted(self.table["item"][self.table["kind"] == kind].tolist()))
 
     @functools.cached_property
     def links(self) -> tuple[int, ...]:
-        return tuple(self._items(kernels.LINK))
+        return self._items(records.LINK)
 
     @functools.cached_property
     def passed(self) -> tuple[int, ...]:
-        return tuple(self._items(kernels.PASS))
+        return self._items(records.PASS)
 
     @property
     def spans(self) -> int:
         return len(self.links) - len(self.passed)
 
 
+def _filled(record: "np.dtype[Any]", count: int, **columns: Any) -> Any:
+    array = np.zeros(count, record)
+    for name, column in columns.items():
+        array[name] = column
+    return array
+
+
 class Annealer:
-    def __init__(self, metrics: Metrics, hardware: Hardware, usable: Floats, bypass: bool) -> None:
+    def __init__(self, metrics: Metrics, hardware: Hardware, usable: Flags, bypass: bool) -> None:
         task, each, sums = metrics.task, hardware.links, metrics.task.sums.values()
         self._task, self._hardware, self._metrics = task, hardware, metrics
         count, random = len(task.network.nodes), np.random.default_rng(0)
-        bits = np.zeros(count)
-        bits[[*task.terminals[1:], task.terminals[0]]] = 1 << np.arange(len(task.terminals))
-        decay, relaxation = np.minimum([hardware.decay, hardware.relaxation], 1e100)
-        nodes = [0 * decay, decay, decay, relaxation, hardware.swap, hardware.merge, hardware.gate]
-        nodes += [hardware.passing, hardware.memories, hardware.site_cost]
-        links = [each.transmission, each.time, each.preparation, each.attempt, each.efficiency]
-        links += [each.modes, each.midpoint, each.gamma, each.correlations]
-        links += [random.integers(1 << 40, size=len(usable)), *(m.costs for m in sums)]
-        arcs = np.flatnonzero(usable).repeat(2)
-        starts = each.ends[usable > 0].ravel()
-        self._graph = kernels.Graph(
-            np.column_stack(links).astype(float),
-            np.column_stack([*nodes, random.integers(1 << 40, size=count), bits]),
-            np.array(each.ends, np.int64, order="C"),
-            np.append(0, np.bincount(starts, minlength=count).cumsum()),
-            arcs[np.lexsort((-hardware.chance[arcs] / hardware.attempt[arcs], starts))],
-            metrics.shown,
-            np.array([("tree", "branch", "link").index(m.over) for m in sums], np.int64),
-            int(task.terminals[0]),
-            task.purify,
-            bypass,
+        own = ("transmission", "efficiency", "time", "preparation", "modes", "midpoint")
+        self._links = _filled(
+            records.PART,
+            len(usable),
+            **{name: getattr(each, name) for name in own},
+            **dict(zip("xyz", each.correlations.T[1:], strict=True)),
+            **dict(zip(("one", "other"), each.ends.T, strict=True)),
+            key=random.integers(1 << 40, size=len(usable)),
         )
-        self._marks, self._seed = np.zeros((count, 3), np.int64), np.ones(1, np.int64)
-        self._no_aim = np.zeros((1, metrics.width + 3))
+        arcs, starts = np.flatnonzero(usable).repeat(2), each.ends[usable].ravel()
+        degrees = np.bincount(starts, minlength=count)
+        own = ("swap", "merge", "gate", "passing", "memories", "site_cost")
+        self._nodes = _filled(
+            records.NODE,
+            count,
+            **{name.removeprefix("site_"): getattr(hardware, name) for name in own},
+            decay=np.minimum(hardware.decay, 1e100),
+            relaxation=np.minimum(hardware.relaxation, 1e100),
+            key=random.integers(1 << 40, size=count),
+            first_arc=degrees.cumsum() - degrees,
+            arcs=degrees,
+        )
+        self._nodes["bit"][list(task.terminals)] = 1 << np.arange(len(task.terminals))
+        self._network = (
+            arcs[np.lexsort((-hardware.chance[arcs] / hardware.attempt[arcs], starts))],
+            np.column_stack([np.zeros((len(usable), 0)), *(total.costs for total in sums)]).copy(),
+            np.array([records.OVER.index(total.over) for total in sums], np.int64),
+            np.empty(len(metrics.shown)),
+        )
+        setup = {"root": task.terminals[0], "most_nesting": task.purify, "bypass": bypass}
+        self._setup = _filled(records.SETUP, 1, **setup)[0]
 
-    def _run(
-        self, table: Floats, aim: Floats, schedule: tuple[float, float, float, float], count: int
-    ) -> tuple[list[Draft], Floats]:
-        rows, words = 2 * len(table) + 32, self._metrics.shown.shape[1]
-        width = self._metrics.linear + kernels.CORRELATIONS + 2 * words
-        self._task.check(8 * rows * (width + 50 + (count + 2) * kernels.COLUMNS))
-        qubits = np.empty((rows, len(self._task.terminals) + 1, kernels.REACH + 1))
-        lists = np.empty((rows, 3), np.int64)
-        work = kernels.Work(np.empty((rows, width)), qubits, self._marks, lists, self._seed)
-        tables = np.zeros((count + 2, rows, kernels.COLUMNS))
-        tables[:, 0, kernels.SCORE], tables[-1, : len(table)] = -math.inf, table
-        estimates = np.empty((count, aim.shape[1] - 3))
-        kernels.anneal(self._graph, work, aim, schedule, tables, estimates)
-        drafts = [
-            Draft(found[: int(found[0, kernels.ROWS])].copy(), values)
-            for found, values in zip(tables, estimates, strict=False)
-            if found[0, kernels.ROWS]
-        ]
-        return drafts, work.parts
+    def _run(self, head: Any, table: Any, aim: Floats, count: int) -> tuple[list[Draft], Any]:
+        rows, shown = 2 * len(table) + 32, self._metrics.shown
+        self._task.check(rows * (1000 + 16 * shown.shape[1] + count * table.itemsize))
+        work = kernels.Work(
+            self._links,
+            self._nodes,
+            shown,
+            np.empty(rows, records.PART),
+            np.empty((rows, len(self._task.terminals) + 1), records.QUBIT),
+            np.zeros((rows, shown.shape[1]), records.WORD),
+            np.empty(4 * rows, np.int64),
+            np.empty(self._metrics.width),
+        )
+        heads = _filled(records.HEAD, count + 2, score=-math.inf)
+        tables, estimates = (
+            np.empty((count + 2, rows), records.ROW),
+            np.empty((count, len(work.values))),
+        )
+        heads[-1], tables[-1, : len(table)] = head, table
+        kernels.anneal(work, self._setup, self._network, aim, (heads, tables, estimates))
+        found = zip(heads, tables, estimates, strict=False)
+        return [Draft(h, t[: h["rows"]].copy(), v) for h, t, v in found if h["rows"]], work.parts
+
+    def work(self, draft: Draft) -> tuple[float, float]:
+        """The moves that one unit of effort takes, and their work."""
+        of_move = len(draft.table) * (8 + self._metrics.shown.shape[1])
+        moves = (draft.spans + len(draft.passed) / 4) * (2 if self._task.purify else 1)
+        moves = min(moves, MOST_WORK / of_move)
+        return moves, moves * of_move
 
     def improved(
         self, draft: Draft, aim: Floats, effort: float, stiffness: float, freedom: float, count: int
     ) -> list[Draft]:
-        """At most `count`, which differ in their keys. `effort` is the moves for each span."""
-        work = len(draft.table) * (8 + self._metrics.shown.shape[1])
-        moves = min(effort * (draft.spans + len(draft.passed) / 4), MOST_WORK / work)
-        schedule = float(moves), HEAT / (draft.spans + 1), float(stiffness), freedom
-        return self._run(draft.table, aim, schedule, count)[0]
+        """At most `count`, which differ in their keys. `effort` is about the moves for each span."""
+        moves = effort * self.work(draft)[0]
+        setup = self._setup
+        setup["moves"], setup["heat"] = moves, HEAT / (draft.spans + 1)
+        setup["stiffness"], setup["freedom"] = stiffness, freedom
+        return self._run(draft.head, draft.table, aim, count)[0]
 
-    def _of_table(self, table: Floats) -> tuple[Draft, Floats]:
-        (draft,), parts = self._run(table, self._no_aim, (0.0, 0.0, 0.0, 0.0), 1)
+    def _estimated(self, head: Any, table: Any) -> tuple[Draft, Any]:
+        self._setup["moves"] = self._setup["freedom"] = 0
+        (draft,), parts = self._run(head, table, np.zeros((1, self._metrics.width + 3)), 1)
         return draft, parts
 
     def first_draft(self, links: Sequence[int], passed: Collection[int]) -> Draft:
-        """With no cut-offs, always joining the parts that would be ready soonest."""
-        hardware, parts_at = self._hardware, dict[int, list[int]]()
-        means = (hardware.attempt[links] / hardware.chance[links]).clip(1e-140, 1e140).tolist()
-        for part, ends in enumerate(hardware.links.ends[links].tolist()):
-            for node in ends:
-                parts_at.setdefault(node, []).append(part)
-        chances = {node: max(hardware.swap.item(node), 0.01) for node in parts_at}
-
-        def joined(node: int) -> tuple[bool, float, int]:
-            parts_at[node].sort(key=means.__getitem__)
-            a, b = (means[part] for part in parts_at[node][:2])
-            return node not in passed, min((a + b - a * b / (a + b)) / chances[node], 1e140), node
-
-        rows = [(kernels.LINK, link) for link in links]
-        joins = {node: joined(node) for node, parts in parts_at.items() if parts[1:]}
-        while joins:
+        """With no cut-offs, and each join where it best halves the waits of its part."""
+        hardware, rows = self._hardware, [(records.LINK, link) for link in links]
+        waits = (hardware.attempt[links] / hardware.chance[links]).clip(1e-100, 1e100)
+        loads = dict(zip(links, (waits**1.5).tolist(), strict=True))
+        ends = dict(zip(links, hardware.links.ends[links].tolist(), strict=True))
+        links_at = dict[int, list[int]]()
+        for link, node in ((link, node) for link in links for node in ends[link]):
+            links_at.setdefault(node, []).append(link)
+        parts = [dict.fromkeys(links)]
+        for part in (part for part in parts if len(part) > 1):
             self._task.check(0)
-            is_join, mean, node = min(joins.values())
-            rows.append((kernels.JOIN if is_join else kernels.PASS, node))
-            pair = set(parts_at[node][:2])
-            means.append(mean)
-            for other in [v for v in joins if not pair.isdisjoint(parts_at[v])]:
-                parts_at[other] = [len(means) - 1, *(p for p in parts_at[other] if p not in pair)]
-                del joins[other]
-                joins |= {other: joined(other)} if parts_at[other][1:] else {}
-        table = np.zeros((1 + len(rows), kernels.COLUMNS))
-        table[1:, [kernels.KIND, kernels.ITEM]] = rows
-        table[1:, [kernels.CUTOFF, kernels.PURIFY_CUTOFF]] = 1
-        table[0, [kernels.ROWS, kernels.SCALE]] = len(table), kernels.NO_SCALE
-        return self._of_table(table)[0]
+            leaf = next(v for x in part for v in ends[x] if len(part.keys() & links_at[v]) == 1)
+            outwards = [(link, leaf, -1) for link in part.keys() & links_at[leaf]]
+            for link, near, _ in outwards:
+                far = sum(ends[link]) - near
+                outwards += [(x, far, link) for x in links_at[far] if x in part and x != link]
+            beyond = {link: loads[link] for link in part}
+            for link, _, before in reversed(outwards[1:]):
+                beyond[before] += beyond[link]
+            half = beyond[outwards[0][0]] / 2
+            cut, node, _ = min(
+                outwards[1:], key=lambda x: (x[1] in passed, abs(beyond[x[0]] - half))
+            )
+            rows.insert(len(links), (records.PASS if node in passed else records.JOIN, node))
+            outer = {cut: None}
+            for link, _, before in outwards:
+                outer |= {link: None} if before in outer else {}
+            parts += [outer, {link: None for link in part if link not in outer}]
+        kinds, items = zip(*rows, strict=True)
+        table = _filled(records.ROW, len(rows), kind=kinds, item=items, share=0.2, purify_share=0.2)
+        head = _filled(records.HEAD, 1, rows=len(rows), scale=records.NO_SCALE)[0]
+        draft = self._estimated(head, table)[0]
+        for row in range(len(links), len(table) * (len(self._task.terminals) > 2)):
+            draft = max([draft, *self._picks(head, draft.table, row)], key=lambda d: d.values[0])
+        return draft
+
+    def _picks(self, head: Any, table: Any, row: int) -> list[Draft]:
+        """Other choices for that row, if it has any: a later one joins at the same node."""
+        later, drafts = table[row + 1 :], []
+        if (
+            table[row]["kind"] == records.JOIN
+            and table[row]["item"] in later["item"][later["kind"] > 0]
+        ):
+            for pick in range(1, 9):
+                table = table.copy()
+                table["pick"][row] = pick
+                drafts.append(self._estimated(head, table)[0])
+        return drafts
 
     def rotations(self, draft: Draft) -> list[Draft]:
         """Those in which one join comes after the one that took its part."""
-        table, tables = draft.table, []
-        for row, (kind, parent) in enumerate(table[1:, [kernels.KIND, kernels.PARENT]], 1):
-            if kind == kernels.JOIN and parent:
+        table, drafts = draft.table, list[Draft]()
+        for row, parent in enumerate(table["parent"].tolist()):
+            if table[row]["kind"] == records.JOIN and parent >= 0:
                 order = [*range(row), *range(row + 1, len(table))]
-                order.insert(int(parent), row)
-                is_fork = Counter(table[1:, kernels.ITEM][table[1:, kernels.KIND] == kernels.JOIN])
-                for pick in (0, 0.2, 0.4) if is_fork[table[parent.astype(int), 1]] > 1 else (0,):
-                    tables.append(table[order])
-                    tables[-1][int(parent) - 1, kernels.PICK] = pick
-        return [self._of_table(table)[0] for table in tables]
+                order.insert(parent, row)
+                turned = table[order]
+                turned["share"][[parent - 1, parent]] = table["share"][[row, parent]]
+                drafts.append(self._estimated(draft.head, turned)[0])
+                drafts += self._picks(draft.head, turned, parent - 1)
+        distinct = {f"{other.values[0]:.9g}": other for other in [*drafts, draft]}
+        return [other for other in distinct.values() if other is not draft]
 
     def step(self, draft: Draft, times: "Times") -> Step:
-        draft, parts = self._of_table(draft.table)
-        rows, cells = draft.table.tolist(), parts.tolist()
+        table, parts = draft.table, self._estimated(draft.head, draft.table)[1]
         spans = {link: span for span in times.spans for link in span.links}
 
-        def step_at(row: int) -> Step:
-            first, second = (cells[row][side] for side in (kernels.FIRST, kernels.SECOND))
-            if rows[row][kernels.KIND] == kernels.JOIN:
-                node = self._task.network.nodes[int(rows[row][kernels.ITEM])]
-                cutoff = times.rounded(cells[row][kernels.JOIN_SECONDS])
-                step: Step = qa.Join(step_at(int(first)), step_at(int(second)), cutoff, node)
+        def step_at(place: int) -> Step:
+            row, part = table[place], parts[place]
+            if row["kind"] == records.JOIN:
+                node, cutoff = self._task.network.nodes[row["item"]], float(part["join_cutoff"])
+                halves = step_at(part["first"]), step_at(part["second"])
+                step: Step = qa.Join(*halves, times.rounded(cutoff), node)
             else:
-                link = row
-                while rows[link][kernels.KIND] == kernels.PASS:
-                    link = int(cells[link][kernels.FIRST])
-                step = spans[int(rows[link][kernels.ITEM])]
-            plain, rounds = step, int(rows[row][kernels.ROUNDS])
-            cutoff = cells[row][kernels.PURIFY_SECONDS]
+                while table[place]["kind"] == records.PASS:
+                    place = parts[place]["first"]
+                step = spans[table[place]["item"]]
+            plain, rounds, cutoff = step, int(row["rounds"]), float(part["purify_cutoff"])
             while rounds:
                 rounds, digit = divmod(rounds, 9)
                 pumps = digit > 4 or step is plain
@@ -175,7 +217,7 @@ class Annealer:
                 step = qa.Purify(step, plain if pumps else step, times.rounded(cutoff), check)
             return step
 
-        return step_at(next(row for row in range(1, len(rows)) if not rows[row][kernels.PARENT]))
+        return step_at(int(table["parent"].argmin()))
 
 
 class Times:

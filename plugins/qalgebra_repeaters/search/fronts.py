@@ -10,7 +10,7 @@ import numpy as np
 
 import qalgebra as qa
 from qalgebra_repeaters.hardware import Floats, Hardware
-from qalgebra_repeaters.search import kernels
+from qalgebra_repeaters.search import records
 from qalgebra_repeaters.search.bounds import why_none
 from qalgebra_repeaters.search.drafts import Draft
 from qalgebra_repeaters.search.goals import SPEEDS, Goal, Metrics
@@ -89,8 +89,8 @@ class Search(abc.ABC):
             tree = Tree(hardware, links, task.terminals)
             plan = Evaluator(tree, FINAL, task.check).plan(qa.Span(tuple(links)))
             values = self.metrics.of_plan(np.zeros(self.metrics.width), plan)
-            rates = [own[kernels.RATE] for _, own in self.found if goal.margin(own) >= 0]
-            if goal.margin(values) >= 0 and values[kernels.RATE] > max(rates, default=-math.inf):
+            rates = [own[records.RATE] for _, own in self.found if goal.margin(own) >= 0]
+            if goal.margin(values) >= 0 and values[records.RATE] > max(rates, default=-math.inf):
                 task.note(
                     f"A direct fibre that passes the nodes between would be faster: it gives "
                     f"{plan.values['rate']:.3g} pairs a second, of fidelity "
@@ -134,7 +134,7 @@ class Search(abc.ABC):
             goal, start = self._goal(name, limits), survey.seeds[0]
             aim = self.aim(survey, goal, start)
             if is_first:
-                survey.race_seeds(aim)
+                survey.race_seeds(aim, 1 if goal.price == ANY_PRICE else 0.3)
             else:
                 survey.race(survey.best(aim, STIFF, 6), aim)
             for _ in range(3 if name in self.task.state_metrics else 0):
@@ -156,7 +156,8 @@ class Search(abc.ABC):
         """From the best in the objective towards the fastest, while the drafts differ enough."""
         fastest = self.known(survey, goal._replace(price=0.0))[:1]
         shown, draft = [draft.values for draft, _ in fastest], survey.seeds[0]
-        for price in PRICES:
+        spans = max(draft.spans for draft, _ in fastest or [(draft, None)])
+        for price in PRICES[:: 1 + spans // 30]:
             goal = goal._replace(price=price)
             aim = self.aim(survey, goal, draft)
             survey.wander(aim, 1, 0.3)
@@ -164,10 +165,10 @@ class Search(abc.ABC):
                 level = self.metrics.margin(goal.objective, None, draft.values)
                 if all(
                     abs(level - self.metrics.margin(goal.objective, None, values)) > 3e-4
-                    and abs(draft.values[kernels.RATE] - values[kernels.RATE]) > 0.01
+                    and abs(draft.values[records.RATE] - values[records.RATE]) > 0.01
                     for values in shown
                 ):
                     shown.append(draft.values)
                     yield goal, draft
-                elif fastest and draft.values[kernels.RATE] > shown[0][kernels.RATE] - 0.01:
+                elif fastest and draft.values[records.RATE] > shown[0][records.RATE] - 0.01:
                     return

@@ -1,103 +1,80 @@
 """A quick estimate of an ordered protocol, and simulated annealing over it and its tree.
 
-The estimate takes each part's time to be a constant plus an exponential. A draft is a table with
-a header, a row for each link of a tree, and at each node one row fewer than it has links. Those
-rows pass the node, or join there in the order of the table. So every order of the rows is a
-protocol, and a change of the tree leaves the rest of the protocol as it was.
+The estimate takes each part's time to be a constant plus an exponential, of the right mean and
+variance. `records.py` says what a draft is.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import qalgebra as qa
 from qalgebra_repeaters.hardware import Floats, Integers
+from qalgebra_repeaters.search.records import (
+    CONSTANT,
+    COSTS,
+    CROWDING,
+    CUTOFFS,
+    JOIN,
+    LATE,
+    LINK,
+    MEDIAN,
+    NO_SCALE,
+    ORDER,
+    PASS,
+    PRICE,
+    RATE,
+    REPEATERS,
+    SITE_COST,
+    SITES,
+    SLOWEST_SPAN,
+    STEP,
+)
 
 PART = "the search for repeater protocols"
 
-LINK, PASS, JOIN = 0.0, 1.0, 2.0
-# A row of a draft. ITEM is a link or a node; PICK chooses two of the parts that meet at a fork.
-# A cut-off is SCALE · CUTOFF · the part's spans / its decay, which is near the best at any price.
-# ROUNDS has a digit in base 9 for each purification: 1 + its check, + 4 if it pumps.
-KIND, ITEM, PICK, CUTOFF, ROUNDS, PURIFY_CUTOFF = range(6)
-# What follows: a link's far end and the terminals beyond it, and each cut-off over the longest.
-FAR_END, BEYOND, PARENT, SLACK, PURIFY_SLACK, COLUMNS = range(6, 12)
-# The header. KEY is the same for drafts with the same links, sites and number of purifications.
-ROWS, SCALE, LEAST_SLACK, KEY, SCORE = range(5)
-# A row of `Graph.links`, and the start of one of `Work.parts`. Each cost of the link follows.
-TRANSMISSION, TIME, PREPARATION, GRAIN, EFFICIENCY, MODES, MIDPOINT, GAMMA = range(8)
-PAULIS, LINK_KEY, LINK_COSTS = 8, 12, 13
-# The rest of a row of `Work.parts`. Its correlations follow, and then the decay of each.
-MEAN, DEVIATION, QUBITS, SPANS, NESTING, FIRST, SECOND = range(13, 20)
-JOIN_SECONDS, PURIFY_SECONDS, CORRELATIONS = range(20, 23)
-# A qubit of a part: its node's links outside the part, its memories, and its time to the far end.
-NODE, OUTSIDE, MASK, HELD, REACH = range(5)
-# A row of `Graph.nodes`. It starts with the decay of each Pauli. BIT is 0 but for terminals.
-SWAP, MERGE, GATE, PASSING, MEMORIES, COST, NODE_KEY, BIT = range(4, 12)
-# The estimate. Times are negative logarithms. The costs follow, and then the correlations.
-RATE, MEDIAN, LATE, SLOWEST_SPAN, CROWDING, REPEATERS, SITE_COST, COSTS = range(8)
-# The end of a row of an aim, after a weight for each value of the estimate.
-CONSTANT, PRICE, STEP = -3, -2, -1
-OVER_TREE, OVER_BRANCH, OVER_LINK = range(3)
-# What the annealing may change. Each includes those before it.
-CUTOFFS, ORDER, SITES, ROUTES = 0.3, 0.8, 1.0, 2.0
-
 LONGEST = 8.0
 """In mean times of what is waited for: the cut-off from which there is none."""
-NO_SCALE = 1e200
-CERTAIN = 0.999
-"""The estimate needs every time to have some spread."""
-
-
-class Graph(NamedTuple):
-    links: Floats
-    nodes: Floats
-    ends: Integers
-    offsets: Integers
-    arcs: Integers
-    """The usable links at each node, quickest first."""
-    shown: Integers
-    """For each set of the terminals but the first, and each word: the Pauli that it shows."""
-    over: Integers
-    """How each cost adds up."""
-    root: int
-    most_nesting: int
-    bypass: bool
+LEAST_SPREAD = 1e-3
 
 
 class Work(NamedTuple):
-    parts: Floats
-    qubits: Floats
-    marks: Integers
-    """Three for each node, which are all 0 between calls."""
-    lists: Integers
-    seed: Integers
+    links: Any
+    nodes: Any
+    shown: Integers
+    """For each set of the terminals but the first, and each word: the Pauli that it shows."""
+    parts: Any
+    qubits: Any
+    words: Any
+    """These three are by the row of a draft."""
+    scratch: Integers
+    values: Floats
 
 
 @qa.kernel
-def _uniform(seed: Integers) -> float:
-    seed[0] = seed[0] * 6364136223846793005 + 1442695040888963407
-    return float((seed[0] >> 11) & 0x1FFFFFFFFFFFFF) / 2.0**53
+def _uniform(setup: Any) -> float:
+    setup.seed = setup.seed * 6364136223846793005 + 1442695040888963407
+    return ((setup.seed >> 11) & 0x1FFFFFFFFFFFFF) / 2.0**53  # type: ignore[no-any-return]
 
 
 @qa.kernel
-def _beyond(lead: float, own: float, other: float, time: float) -> tuple[float, float, float]:
-    """The first three moments of max(D − time, 0), for D = lead + Exp(other) − Exp(own)."""
-    if time >= lead:
-        tail = math.exp((lead - time) / other) * other / (own + other)
+def _beyond(lead: float, own: float, other: float) -> tuple[float, float, float]:
+    """The first three moments of max(D, 0), for D = lead + Exp(other) − Exp(own)."""
+    if lead <= 0:
+        tail = math.exp(lead / other) * other / (own + other)
         return tail, tail * other, 2 * tail * other * other
-    tail, mean = math.exp((time - lead) / own) * own / (own + other), lead - time + other - own
+    tail, mean = math.exp(-lead / own) * own / (own + other), lead + other - own
     return 1 - tail, mean + tail * own, mean * mean + other * other + (1 - 2 * tail) * own * own
 
 
 @qa.kernel
 def _waiting(lead: float, own: float, other: float, cutoff: float) -> tuple[float, float, float]:
-    """The chance that 0 < D ≤ cutoff; its mean then; and k, for a fading of 1/(1 + x + kx²)."""
-    chance, first, second = _beyond(lead, own, other, 0.0)
+    """The chance that 0 < D ≤ cutoff, its mean then, and its shape for `_fading`."""
+    chance, first, second = _beyond(lead, own, other)
     if cutoff < LONGEST:
-        late, more, square = _beyond(lead, own, other, cutoff)
+        late, more, square = _beyond(lead - cutoff, own, other)
         chance, first = chance - late, first - more - cutoff * late
         second -= square + cutoff * (2 * more + cutoff * late)
-    if cutoff < 1e-3 * other or not (chance > 0 and first > 0):  # Rounding has spoilt those.
+    if cutoff < 1e-3 * other or min(chance, first) <= 0:  # Rounding has spoilt those.
         return max(chance, 1e-100), cutoff / 2, 1 / 3
     mean = min(first / chance, cutoff)
     return chance, mean, min(max(1 - second / (2 * first * mean), 0.0), 0.5)
@@ -105,549 +82,580 @@ def _waiting(lead: float, own: float, other: float, cutoff: float) -> tuple[floa
 
 @qa.kernel
 def _fading(exposure: float, shape: float) -> float:
-    """The mean of exp(−decay · wait). It is exact for an exponential wait, whose shape is 0."""
+    """The mean of exp(−decay · wait), to second order; exactly, for an exponential wait."""
     return 1 / (1 + exposure * (1 + shape * exposure))
 
 
 @qa.kernel
+def _cutoff(head: Any, worth: float, lost: float, tail: float) -> float:
+    """Near the wait at which it pays to give up a round that took `lost` before it."""
+    head.top_scale = max(head.top_scale, LONGEST * (1 + tail / lost) / worth)
+    worth = min(worth * head.scale, 1e100)
+    short = 4 * worth / (1 + math.sqrt(1 + 8 * worth / lost))
+    long = worth * lost / (tail + lost)
+    return math.sqrt(short * short + long * long)
+
+
+@qa.kernel
 def _retry(
-    part: Floats, unit: float, met: float, chance: float, rounds: tuple[float, float, float, float]
+    part: Any, unit: float, met: float, chance: float, rounds: tuple[float, float, float, float]
 ) -> None:
     """`rounds` has the mean and variance of one that meets its cut-off, and of one that misses."""
     time, variance, late, late_variance = rounds
     wins, fails, misses = max(met * chance, 1e-100), met * (1 - chance), max(1 - met, 0.0)
     lost = (fails * time + misses * late) / wins
     spread = (fails * (variance + time * time) + misses * (late_variance + late * late)) / wins
-    part[MEAN] = min(unit * (time + lost), 1e140)
+    part.mean = min(unit * (time + lost), 1e140)
     deviation = math.sqrt(max(variance + spread + lost * lost, 0.0)) / (time + lost)
-    part[DEVIATION] = part[MEAN] * min(max(deviation, 1 - CERTAIN), 1.0)
+    part.deviation = part.mean * min(max(deviation, LEAST_SPREAD), 1.0)
 
 
 @qa.kernel
-def _join(graph: Graph, work: Work, table: Floats, row: int, a: int, b: int) -> None:
-    parts, qubits, words = work.parts, work.qubits, graph.shown.shape[1]
-    node, decays = int(table[row, ITEM]), CORRELATIONS + words
-    degree, is_terminal = work.marks[node, 0], graph.nodes[node, BIT] > 0
+def _join(work: Work, head: Any, table: Any, row: int) -> None:
+    step, part = table[row], work.parts[row]
+    a, b, node = work.parts[part.first], work.parts[part.second], work.nodes[step.item]
+    qubits, of_a, of_b = work.qubits[row], work.qubits[part.first], work.qubits[part.second]
     at_a = at_b = count = 0
-    while qubits[a, at_a, NODE] != node:
+    while of_a[at_a].node != step.item:
         at_a += 1
-    while qubits[b, at_b, NODE] != node:
+    while of_b[at_b].node != step.item:
         at_b += 1
-    reach_a, reach_b = qubits[a, at_a, REACH], qubits[b, at_b, REACH]
-    mask_a, mask_b = int(qubits[a, at_a, MASK]), int(qubits[b, at_b, MASK])
-    for part, near, far in ((a, reach_a, reach_b), (b, reach_b, reach_a)):
-        for qubit in range(int(parts[part, QUBITS])):
-            if qubits[part, qubit, NODE] != node:
-                for column in range(REACH):
-                    qubits[row, count, column] = qubits[part, qubit, column]
-                reach = qubits[part, qubit, REACH]
-                qubits[row, count, REACH] = max(reach, min(reach, near) + far)
-                count += 1
-    outside = qubits[a, at_a, OUTSIDE] + qubits[b, at_b, OUTSIDE] - degree
-    held, delay = qubits[a, at_a, HELD] + qubits[b, at_b, HELD], max(reach_a, reach_b)
-    qubits[row, count, NODE], qubits[row, count, OUTSIDE] = node, outside
-    qubits[row, count, MASK], qubits[row, count, HELD] = mask_a ^ mask_b, held
-    qubits[row, count, REACH] = delay
-    parts[0, CROWDING] += max(held - graph.nodes[node, MEMORIES], 0.0) * (outside == 0)
-    parts[row, QUBITS] = count + (is_terminal or outside > 0)
-    parts[row, SPANS] = parts[a, SPANS] + parts[b, SPANS]
-    parts[row, NESTING] = max(parts[a, NESTING], parts[b, NESTING])
-    parts[row, GRAIN] = min(parts[a, GRAIN], parts[b, GRAIN])
+    one, other = of_a[at_a], of_b[at_b]
+    for place in range(a.qubits + b.qubits):
+        qubit, near, far = of_a[at_a], one.reach, other.reach
+        if place < a.qubits:
+            qubit = of_a[place]
+        else:
+            qubit, near, far = of_b[place - a.qubits], far, near
+        if qubit.node != step.item:
+            qubits[count] = qubit
+            qubits[count].reach = max(qubit.reach, min(qubit.reach, near) + far)
+            count += 1
+    own, delay = qubits[count], max(one.reach, other.reach)
+    own.node, own.outside = step.item, one.outside + other.outside - node.degree
+    own.beyond, own.held, own.reach = one.beyond ^ other.beyond, one.held + other.held, delay
+    work.values[CROWDING] += max(own.held - node.memories, 0.0)
+    part.qubits = count + (node.bit + own.outside > 0)
+    part.nesting, part.grain = max(a.nesting, b.nesting), min(a.grain, b.grain)
 
-    unit = max(parts[a, MEAN], parts[b, MEAN])
-    decay = (parts[a, decays] + parts[b, decays]) / 2
-    cutoff = table[0, SCALE] * table[row, CUTOFF] * parts[row, SPANS] / (decay * unit)
-    table[row, SLACK] = cutoff / LONGEST
-    cutoff = min(max(cutoff, parts[row, GRAIN] / 2 / unit, 1e-13), LONGEST)
-    parts[row, JOIN_SECONDS] = cutoff * unit if cutoff < LONGEST else math.inf
-    mean_a, mean_b = parts[a, MEAN] / unit, parts[b, MEAN] / unit
-    own, other = parts[a, DEVIATION] / unit, parts[b, DEVIATION] / unit
-    lead = (mean_b - other) - (mean_a - own)
-    a_waits, wait_a, shape_a = _waiting(lead, own, other, cutoff)
-    b_waits, wait_b, shape_b = _waiting(-lead, other, own, cutoff)
+    unit = max(a.mean, b.mean)
+    mean_a, mean_b = a.mean / unit, b.mean / unit
+    early, late = a.deviation / unit, b.deviation / unit
+    lead, both = (mean_b - late) - (mean_a - early), early * late / (early + late)
+    decay = (a.decay * mean_b + b.decay * mean_a) / (mean_a + mean_b)
+    cutoff = _cutoff(head, step.share / (decay * unit), both, max(early, late))
+    cutoff = min(max(max(cutoff, part.grain / 2 / unit), 1e-13), LONGEST)
+    part.join_cutoff = cutoff * unit / (cutoff < LONGEST)
+    a_waits, wait_a, shape_a = _waiting(lead, early, late, cutoff)
+    b_waits, wait_b, shape_b = _waiting(-lead, late, early, cutoff)
     met = a_waits + b_waits
     a_waits, b_waits = a_waits / met, b_waits / met
     wait = a_waits * wait_a + b_waits * wait_b
-    square = 2 * (a_waits * wait_a * wait_a * (1 - shape_a))
-    square += 2 * (b_waits * wait_b * wait_b * (1 - shape_b))
+    square = a_waits * wait_a * wait_a * (1 - shape_a) + b_waits * wait_b * wait_b * (1 - shape_b)
+    of_a_time = mean_a * mean_a / (mean_a * mean_a + mean_b * mean_b)
+    tight_a, tight_b = (
+        (1 - met) * mean_a / (mean_a + cutoff),
+        (1 - met) * mean_b / (mean_b + cutoff),
+    )
+    table[part.first].elasticity = of_a_time * (1 - tight_a) + tight_a
+    table[part.second].elasticity = (1 - of_a_time) * (1 - tight_b) + tight_b
 
-    start = min(mean_a - own, mean_b - other)
+    start, apart = min(mean_a - early, mean_b - late), mean_a - mean_b
     if lead < 0:
-        lead, own, other = -lead, other, own
-    overlap, both = math.exp(-lead / own), own * other / (own + other)
-    sooner, later = own - overlap * (own - both), other + overlap * (own - both)
-    of_sooner = 2 * (own * own - overlap * (own - both) * (own + both + lead)) - sooner * sooner
-    of_later = 2 * (other * other + overlap * (own * own - both * both)) - later * later
-    gap, apart = lead + later - sooner, mean_a - mean_b
-    share = (square - wait * wait) / (apart * apart + own * own + other * other - gap * gap)
-    variance = of_sooner + (of_later - of_sooner) * (min(share, 1.0) if share > 0 else 0.0)
+        lead, early, late = -lead, late, early
+    overlap = math.exp(-lead / early) * (early - both)
+    sooner, later = early - overlap, late + overlap
+    of_sooner = 2 * (early * early - overlap * (early + both + lead)) - sooner * sooner
+    of_later = 2 * (late * late + overlap * (early + both)) - later * later
+    gap = lead + later - sooner
+    kept = (2 * square - wait * wait) / (apart * apart + early * early + late * late - gap * gap)
+    variance = of_sooner + (of_later - of_sooner) * min(max(kept, 0.0), 1.0)
     sooner += start + delay / unit
-    chance = graph.nodes[node, MERGE if is_terminal or degree > 2 else SWAP]
-    _retry(parts[row], unit, met, chance, (sooner + wait, variance, sooner + cutoff, of_sooner))
+    chance = node.merge if node.bit or node.degree > 2 else node.swap
+    _retry(part, unit, met, chance, (sooner + wait, variance, sooner + cutoff, of_sooner))
 
-    _decays(graph, work, row)
-    for word in range(words):
-        kept = a_waits * _fading(parts[a, decays + word] * wait_a * unit, shape_a)
-        kept += b_waits * _fading(parts[b, decays + word] * wait_b * unit, shape_b)
-        kept *= _fading(parts[row, decays + word] * delay, 0.5)
-        if graph.shown[mask_a, word] | graph.shown[mask_b, word]:
-            kept *= graph.nodes[node, GATE]
-        column = CORRELATIONS + word
-        parts[row, column] = parts[a, column] * parts[b, column] * kept
-
-
-@qa.kernel
-def _decays(graph: Graph, work: Work, row: int) -> None:
-    words = graph.shown.shape[1]
-    for word in range(words):
-        work.parts[row, CORRELATIONS + words + word] = 0.0
-    for qubit in range(int(work.parts[row, QUBITS])):
-        node, mask = int(work.qubits[row, qubit, NODE]), int(work.qubits[row, qubit, MASK])
-        for word in range(words):
-            decay = graph.nodes[node, graph.shown[mask, word]]
-            work.parts[row, CORRELATIONS + words + word] += decay
+    _decays(work, row)
+    for column in range(work.shown.shape[1]):
+        word, u, v = (
+            work.words[row, column],
+            work.words[part.first, column],
+            work.words[part.second, column],
+        )
+        kept = a_waits * _fading(u.decay * wait_a * unit, shape_a)
+        kept += b_waits * _fading(v.decay * wait_b * unit, shape_b)
+        if work.shown[one.beyond, column] | work.shown[other.beyond, column]:
+            kept *= node.gate
+        word.correlation = u.correlation * v.correlation * kept * _fading(word.decay * delay, 0.5)
 
 
 @qa.kernel
-def _purify(graph: Graph, work: Work, table: Floats, row: int) -> None:
+def _decays(work: Work, row: int) -> None:
+    part = work.parts[row]
+    for place in range(part.qubits):
+        qubit = work.qubits[row, place]
+        node = work.nodes[qubit.node]
+        part.decay = part.decay + node.decay if place else node.decay
+        for column in range(work.shown.shape[1]):
+            word, pauli = work.words[row, column], work.shown[qubit.beyond, column]
+            decay = node.relaxation if pauli == 3 else node.decay * (pauli > 0)
+            word.decay = word.decay * (place > 0) + decay
+
+
+@qa.kernel
+def _checked(x: float, y: float, z: float, check: int) -> tuple[float, float, float]:
+    """With the checked Pauli in the place of Z, or back again; twirled if there is none."""
+    if check == 0:
+        x = y = z = (x + y + z) / 3
+    if check == 1:
+        return z, y, x
+    if check == 2:
+        return x, z, y
+    return x, y, z
+
+
+@qa.kernel
+def _purify(work: Work, head: Any, step: Any, row: int, most_nesting: int) -> None:
     """Each time with a copy of the pair so far; or, to pump, with a copy of the first one."""
-    part, pair, words = work.parts[row], work.qubits[row], graph.shown.shape[1]
-    one, other = graph.nodes[int(pair[0, NODE])], graph.nodes[int(pair[1, NODE])]
-    shown, gate, delay = graph.shown[int(pair[0, MASK])], one[GATE] * other[GATE], pair[0, REACH]
-    for word in range(words):
-        part[PAULIS + shown[word]] = part[CORRELATIONS + word]
-    plain = part[MEAN], part[DEVIATION], part[PAULIS + 1], part[PAULIS + 2], part[PAULIS + 3]
-    across, along = one[1] + other[1], one[3] + other[3]
-    seconds = table[0, SCALE] * table[row, PURIFY_CUTOFF] * part[SPANS] / across
-    table[row, PURIFY_SLACK] = seconds / part[MEAN] / LONGEST
-    seconds = max(seconds, part[MEAN] - part[DEVIATION] + part[GRAIN])
-    part[PURIFY_SECONDS] = seconds = seconds if seconds < LONGEST * part[MEAN] else math.inf
-    rounds, place, table[row, ROUNDS] = int(table[row, ROUNDS]), 1, 0
-    while rounds and part[NESTING] < graph.most_nesting:
-        table[row, ROUNDS] += rounds % 9 * place
-        check, pumps = (rounds % 9 - 1) % 4, rounds % 9 > 4 or place == 1
-        made = part[MEAN], part[DEVIATION], part[PAULIS + 1], part[PAULIS + 2], part[PAULIS + 3]
-        unit, deviation, vx, vy, vz = plain if pumps else made
-        seconds *= 1 if pumps else 2
+    part, one, other = work.parts[row], work.qubits[row, 0], work.qubits[row, 1]
+    here, there = work.nodes[one.node], work.nodes[other.node]
+    gate, along, delay = here.gate * there.gate, here.relaxation + there.relaxation, one.reach
+    plain = part.mean, part.deviation, part.x, part.y, part.z
+    worth = 2 * step.purify_share / (part.decay * part.mean)
+    cutoff = 1 + (part.grain - part.deviation) / part.mean + _cutoff(head, worth, 1.0, 1.0)
+    part.purify_cutoff = seconds = cutoff * part.mean / (cutoff < LONGEST)
+    rounds, place, step.rounds = step.rounds, 1, 0
+    while rounds and part.nesting < most_nesting:
+        step.rounds += rounds % 9 * place
+        check, (unit, deviation, x, y, z) = (rounds % 9 - 1) % 4, plain
+        if place == 1 or rounds % 9 <= 4:
+            unit, deviation, x, y, z = part.mean, part.deviation, part.x, part.y, part.z
+            one.held, other.held, seconds = one.held + 1, other.held + 1, seconds * min(place, 2)
         spread, cutoff = deviation / unit, min(seconds / unit, LONGEST)
         met, wait, shape = _waiting(1 - spread, 1e-9, spread, cutoff)
-        faded = _fading(across * wait * unit, shape)
-        ux, uy, uz = made[2] * faded, made[3] * faded, made[4] * _fading(along * wait * unit, shape)
-        if check == 0:
-            ux = uy = uz = (ux + uy + uz) / 3
-            vx = vy = vz = (vx + vy + vz) / 3
-        elif check == 1:
-            ux, uz, vx, vz = uz, ux, vz, vx
-        elif check == 2:
-            uy, uz, vy, vz = uz, uy, vz, vy
+        kept, kept_z = _fading(part.decay * wait * unit, shape), _fading(along * wait * unit, shape)
+        ux, uy, uz = _checked(part.x * kept, part.y * kept, part.z * kept_z, check)
+        vx, vy, vz = _checked(x, y, z, check)
         passes = (1 + gate * uz * vz) / 2
-        x, y, z = ux * vx + uy * vy, ux * vy + uy * vx, uz + vz
-        if check == 0:
-            x = y = z = (x + y + z) / 3
-        elif check == 1:
-            x, z = z, x
-        elif check == 2:
-            y, z = z, y
-        faded = gate / (2 * passes) * _fading(across * delay, 0.5)
-        part[PAULIS + 1], part[PAULIS + 2] = x * faded, y * faded
-        part[PAULIS + 3] = z * gate / (2 * passes) * _fading(along * delay, 0.5)
-        time, variance = (made[0] + delay) / unit, made[1] / unit * made[1] / unit
+        x, y, z = _checked(ux * vx + uy * vy, ux * vy + uy * vx, uz + vz, check)
+        kept = gate / (2 * passes) * _fading(part.decay * delay, 0.5)
+        part.x, part.y, part.z = (
+            x * kept,
+            y * kept,
+            z * gate / (2 * passes) * _fading(along * delay, 0.5),
+        )
+        time, variance = (part.mean + delay) / unit, part.deviation / unit * part.deviation / unit
         waited = variance + wait * wait * (1 - 2 * shape)
         _retry(part, unit, met, passes, (time + wait, waited, time + cutoff, variance))
-        if place == 1 or not pumps:
-            pair[0, HELD], pair[1, HELD] = pair[0, HELD] + 1, pair[1, HELD] + 1
-        part[NESTING] += 1
-        table[0, KEY] += 1
+        part.nesting, head.key = part.nesting + 1, head.key + 1
         rounds, place = rounds // 9, place * 9
-    for word in range(words):
-        part[CORRELATIONS + word] = part[PAULIS + shown[word]]
 
 
 @qa.kernel
-def _two_parts(work: Work, table: Floats, row: int) -> tuple[int, int]:
-    """Those that the row puts together. The links at its node are a linked list."""
-    lists, count, end = work.lists, 0, work.marks[int(table[row, ITEM]), 1]
-    while end:
-        part, end = end // 2, lists[end // 2, end % 2]
-        while table[part, PARENT]:
-            part = int(table[part, PARENT])
-        lists[count, 2], place = part, 0
-        while lists[place, 2] != part:
-            place += 1
-        count += place == count
-    pick = int(table[row, PICK] * count * (count - 1))
-    a, b = lists[pick % count, 2], lists[(pick % count + 1 + pick // count) % count, 2]
-    table[a, PARENT] = table[b, PARENT] = row
-    work.parts[row, FIRST], work.parts[row, SECOND] = a, b
-    return a, b
+def _take_two(work: Work, table: Any, row: int) -> None:
+    """Of the parts at the row's node: those that come first, in the order that its pick gives."""
+    step, part = table[row], work.parts[row]
+    end, highest, next_highest, part.first = work.nodes[step.item].links, -1, -1, -1
+    while end >= 0:
+        top, link = end // 2, work.parts[end // 2]
+        rank = (table[top].beyond * step.pick * 40503 + step.pick) ** 2 % 65521
+        end = link.next_other if end % 2 else link.next_one
+        while table[top].parent >= 0:
+            top = table[top].parent
+        if rank > highest:
+            if top != part.first:
+                part.second, next_highest = part.first, highest
+            part.first, highest = top, rank
+        elif (top != part.first) & (rank > next_highest):
+            part.second, next_highest = top, rank
+    table[part.first].parent = table[part.second].parent = row
 
 
 @qa.kernel
-def _estimate(graph: Graph, work: Work, table: Floats) -> None:
-    """It fills `work.parts`, whose first row takes the estimate of the whole."""
-    parts, qubits, marks, nodes = work.parts, work.qubits, work.marks, graph.nodes
-    rows, words, costs = int(table[0, ROWS]), graph.shown.shape[1], len(graph.over)
-    for column in range(COSTS + costs):
-        parts[0, column] = 0.0
-    table[0, KEY], table[0, LEAST_SLACK], last, slowest = 0, math.inf, 0, 0.0
-    for row in range(1, rows):
-        table[row, PARENT], table[row, SLACK], table[row, PURIFY_SLACK] = 0, math.inf, math.inf
-        if table[row, KIND] == LINK:
-            link = int(table[row, ITEM])
-            table[0, KEY] += graph.links[link, LINK_KEY]
-            for column in range(LINK_KEY):
-                parts[row, column] = graph.links[link, column]
-            for side in range(2):
-                node = graph.ends[link, side]
-                qubits[row, side, NODE], qubits[row, side, MASK] = node, table[row, BEYOND]
-                work.lists[row, side], marks[node, 1] = marks[node, 1], 2 * row + side
-                marks[node, 0] += 1
-    for row in range(1, rows):
-        if table[row, KIND] != LINK:
-            node = int(table[row, ITEM])
-            passes = table[row, KIND] == PASS or nodes[node, MEMORIES] < 2
-            passes &= graph.bypass and marks[node, 0] == 2 and nodes[node, BIT] == 0
-            table[row, KIND] = PASS if passes else JOIN
-            if passes:
-                a, b = _two_parts(work, table, row)
-                noisier = a if parts[a, GAMMA] < parts[b, GAMMA] else b
-                for column in range(GAMMA, LINK_KEY):
-                    parts[row, column] = parts[noisier, column]
-                for column in range(EFFICIENCY, GAMMA):
-                    parts[row, column] = min(parts[a, column], parts[b, column])
-                through = parts[a, TRANSMISSION] * parts[b, TRANSMISSION] * nodes[node, PASSING]
-                parts[row, TRANSMISSION], parts[row, TIME] = (
-                    through,
-                    parts[a, TIME] + parts[b, TIME],
+def _estimate(work: Work, setup: Any, head: Any, table: Any, first_word: int) -> None:
+    """It fills `work.values`, but for the costs. The turns see to links, passes, spans and joins."""
+    values, slowest, last = work.values, 0.0, 0
+    values[CROWDING] = values[REPEATERS] = values[SITE_COST] = head.top_scale = 0.0
+    head.key, setup.clock = 0, setup.clock + 1
+    for turn in range(4):
+        for row in range(head.rows):
+            step, part = table[row], work.parts[row]
+            if turn == 0:
+                step.parent, step.elasticity = -1, 1.0
+            if turn == 0 and step.kind == LINK:
+                work.parts[row] = work.links[step.item]
+                one, other = work.nodes[part.one], work.nodes[part.other]
+                if one.stamp != setup.clock:
+                    one.stamp, one.degree, one.links, one.beyond = setup.clock, 0, -1, 0
+                if other.stamp != setup.clock:
+                    other.stamp, other.degree, other.links, other.beyond = setup.clock, 0, -1, 0
+                part.next_one, one.links, one.degree = one.links, 2 * row, one.degree + 1
+                part.next_other, other.links, other.degree = (
+                    other.links,
+                    2 * row + 1,
+                    other.degree + 1,
                 )
-                parts[row, PREPARATION] = max(parts[a, PREPARATION], parts[b, PREPARATION])
-                qubits[row, 0, NODE] = qubits[a, 0, NODE] + qubits[a, 1, NODE] - node
-                qubits[row, 1, NODE] = qubits[b, 0, NODE] + qubits[b, 1, NODE] - node
-                qubits[row, 0, MASK] = qubits[row, 1, MASK] = qubits[a, 0, MASK]
-            elif nodes[node, BIT] == 0 and not marks[node, 2]:
-                marks[node, 2] = 1
-                table[0, KEY] += nodes[node, NODE_KEY]
-                parts[0, REPEATERS] += 1
-                parts[0, SITE_COST] += nodes[node, COST]
-    for turn in range(2 * rows):  # The spans, and then the joins.
-        row = turn - rows if turn >= rows else turn
-        if row == 0 or (table[row, KIND] == JOIN) != (turn > rows) or table[row, PARENT]:
-            continue
-        if turn > rows:
-            a, b = _two_parts(work, table, row)
-            _join(graph, work, table, row, a, b)
-        else:
-            chance = parts[row, EFFICIENCY] * parts[row, TRANSMISSION]
-            if parts[row, MODES] != 1:
-                chance = -math.expm1(parts[row, MODES] * math.log1p(-chance))
-            attempt = (2 - parts[row, MIDPOINT]) * parts[row, TIME] + parts[row, PREPARATION]
-            parts[row, GRAIN], parts[row, MEAN] = attempt, min(attempt / chance, 1e140)
-            parts[row, DEVIATION] = parts[row, MEAN] * max(math.sqrt(1 - chance), 1 - CERTAIN)
-            parts[row, QUBITS], parts[row, SPANS], parts[row, NESTING] = 2, 1, 0
-            slowest = max(slowest, parts[row, MEAN])
-            for side in range(2):
-                qubits[row, side, OUTSIDE] = marks[int(qubits[row, side, NODE]), 0] - 1
-                qubits[row, side, HELD], qubits[row, side, REACH] = 1, parts[row, TIME]
-            for word in range(words):
-                pauli = graph.shown[int(qubits[row, 0, MASK]), word]
-                parts[row, CORRELATIONS + word] = parts[row, PAULIS + pauli]
-            _decays(graph, work, row)
-        if parts[row, QUBITS] > 2:
-            table[row, ROUNDS] = 0
-        if table[row, ROUNDS]:
-            _purify(graph, work, table, row)
-        slack = min(table[row, SLACK], table[row, PURIFY_SLACK])
-        table[0, LEAST_SLACK], last = min(table[0, LEAST_SLACK], slack), row
-
-    for qubit in range(int(parts[last, QUBITS])):
-        room = nodes[int(qubits[last, qubit, NODE]), MEMORIES]
-        parts[0, CROWDING] += max(qubits[last, qubit, HELD] - room, 0.0)
-    mean, deviation = parts[last, MEAN], parts[last, DEVIATION]
-    parts[0, RATE], parts[0, SLOWEST_SPAN] = -math.log(mean), -math.log(slowest)
-    parts[0, MEDIAN] = -math.log(mean - 0.307 * deviation)
-    parts[0, LATE] = -math.log(mean + 2 * deviation)
-    for word in range(words):
-        parts[0, COSTS + costs + word] = parts[last, CORRELATIONS + word]
-    for cost in range(costs):
-        for first in range(1, rows):
-            if table[first, KIND] != LINK:
-                continue
-            row, node, total = first, int(table[first, FAR_END]), 0.0
-            goes_on = graph.over[cost] == OVER_BRANCH and (marks[node, 0] != 2 or nodes[node, BIT])
-            while row:
-                link = int(table[row, ITEM])
-                total += graph.links[link, LINK_COSTS + cost]
-                node = graph.ends[link, 0] + graph.ends[link, 1] - node
-                end = marks[node, 1]
-                row = end // 2 + work.lists[end // 2, end % 2] // 2 - row
-                if not goes_on or marks[node, 0] != 2 or nodes[node, BIT]:
-                    break
-            before = parts[0, COSTS + cost]
-            is_sum = graph.over[cost] == OVER_TREE
-            parts[0, COSTS + cost] = before + total if is_sum else max(before, total)
-    _unmark(graph, marks, table)
+                head.key += part.key
+            elif turn == 1 and step.kind != LINK:
+                node = work.nodes[step.item]
+                passes = (step.kind == PASS) | (node.memories < 2)
+                step.kind = JOIN - (passes & (node.bit == 0) & (node.degree == 2) & setup.bypass)
+                if step.kind == PASS:
+                    _take_two(work, table, row)
+                    a, b = work.parts[part.first], work.parts[part.second]
+                    worse = a if a.x + a.y + a.z < b.x + b.y + b.z else b
+                    part.x, part.y, part.z, part.time = worse.x, worse.y, worse.z, a.time + b.time
+                    part.transmission = a.transmission * b.transmission * node.passing
+                    part.efficiency, part.modes = (
+                        min(a.efficiency, b.efficiency),
+                        min(a.modes, b.modes),
+                    )
+                    part.preparation = max(a.preparation, b.preparation)
+                    part.midpoint, step.beyond = a.midpoint * b.midpoint, table[part.first].beyond
+                    part.one, part.other = a.one + a.other - step.item, b.one + b.other - step.item
+                elif node.bit + node.beyond == 0:
+                    node.beyond, head.key = 1, head.key + node.key
+                    values[REPEATERS] += 1
+                    values[SITE_COST] += node.cost
+            elif turn == 2 + (step.kind == JOIN) and step.parent < 0:
+                if turn == 3:
+                    _take_two(work, table, row)
+                    _join(work, head, table, row)
+                else:
+                    chance = part.efficiency * part.transmission
+                    if part.modes != 1:
+                        chance = -math.expm1(part.modes * math.log1p(-chance))
+                    part.grain = (2 - part.midpoint) * part.time + part.preparation
+                    part.mean, part.qubits, part.nesting = min(part.grain / chance, 1e140), 2, 0
+                    part.deviation = part.mean * max(math.sqrt(1 - chance), LEAST_SPREAD)
+                    slowest = max(slowest, part.mean)
+                    for side in range(2):
+                        qubit = work.qubits[row, side]
+                        qubit.node = part.other if side else part.one
+                        qubit.outside, qubit.held = work.nodes[qubit.node].degree - 1, 1
+                        qubit.beyond, qubit.reach = step.beyond, part.time
+                    _decays(work, row)
+                step.rounds, last = step.rounds * (part.qubits == 2), row
+                if turn == 2 or step.rounds:
+                    _pair(work, head, step, row, setup.most_nesting)
+    part = work.parts[last]
+    for place in range(part.qubits):
+        qubit = work.qubits[last, place]
+        values[CROWDING] += max(qubit.held - work.nodes[qubit.node].memories, 0.0)
+    values[RATE], values[SLOWEST_SPAN] = -math.log(part.mean), -math.log(slowest)
+    values[MEDIAN] = -math.log(part.mean - 0.307 * part.deviation)
+    values[LATE] = -math.log(part.mean + 2 * part.deviation)
+    for column in range(work.shown.shape[1]):
+        values[first_word + column] = work.words[last, column].correlation
 
 
 @qa.kernel
-def _unmark(graph: Graph, marks: Integers, table: Floats) -> None:
-    for row in range(1, int(table[0, ROWS])):
-        if table[row, KIND] == LINK:
-            for side in range(2):
-                node = graph.ends[int(table[row, ITEM]), side]
-                marks[node, 0] = marks[node, 1] = marks[node, 2] = 0
+def _pair(work: Work, head: Any, step: Any, row: int, most_nesting: int) -> None:
+    """Give the words of a part of two qubits the correlations of its Paulis, once purified."""
+    part, shown = work.parts[row], work.shown[work.qubits[row, 0].beyond]
+    for column in range(len(shown) * (step.kind == JOIN)):
+        value, pauli = work.words[row, column].correlation, shown[column]
+        if pauli == 1:
+            part.x = value
+        elif pauli == 2:
+            part.y = value
+        elif pauli == 3:
+            part.z = value
+    if step.rounds:
+        _purify(work, head, step, row, most_nesting)
+    for column in range(len(shown)):
+        work.words[row, column].correlation = (1.0, part.x, part.y, part.z)[shown[column]]
 
 
 @qa.kernel
-def _tidy(graph: Graph, marks: Integers, table: Floats) -> None:
+def _tidy(links: Any, nodes: Any, root: int, head: Any, table: Any) -> None:
     """Root the tree, and drop the links that lead to no terminal and the joins to spare."""
-    rows, kept = int(table[0, ROWS]), 1
-    for turn in range(3):
-        for row in range(1, rows):
-            for side in range(2 if table[row, KIND] == LINK else 0):
-                node = graph.ends[int(table[row, ITEM]), side]
-                if turn == 0:
-                    marks[node, 0], marks[node, 1] = marks[node, 0] + 1, marks[node, 1] ^ row
-                    marks[node, 2] = int(graph.nodes[node, BIT])
-                elif turn == 2:
-                    marks[node, 0] += table[row, BEYOND] > 0
-                    marks[node, 1] = marks[node, 2] = 0
-                while turn == 1 and marks[node, 0] == 1 and node != graph.root:
-                    up, beyond, marks[node, 0] = marks[node, 1], marks[node, 2], 0
-                    table[up, FAR_END], table[up, BEYOND], link = node, beyond, int(table[up, ITEM])
-                    node = graph.ends[link, 0] + graph.ends[link, 1] - node
-                    marks[node, 0], marks[node, 1] = marks[node, 0] - 1, marks[node, 1] ^ up
-                    marks[node, 2] |= beyond
-    for row in range(1, rows):
-        is_link, node = table[row, KIND] == LINK, int(table[row, ITEM])
-        if table[row, BEYOND] > 0 if is_link else marks[node, 0] > 1:
-            if not is_link:
-                marks[node, 0] -= 1
-            for column in range(COLUMNS):
-                table[kept, column] = table[row, column]
-            kept += 1
-    table[0, ROWS] = kept
-    _unmark(graph, marks, table)
+    for turn in range(4):
+        for end in range(2 * head.rows):
+            step = table[end // 2]
+            if step.kind != LINK:
+                continue
+            here = links[step.item].other if end % 2 else links[step.item].one
+            node = nodes[here]
+            if turn == 0:
+                node.degree, node.links, node.beyond = 0, 0, node.bit // 2
+            elif turn == 1:
+                node.degree, node.links = node.degree + 1, node.links ^ end // 2
+            elif turn == 3:
+                node.degree += step.beyond > 0
+            while (turn == 2) & (node.degree == 1) & (here != root):  # Peel the leaves off.
+                row, node.degree = node.links, 0
+                up, link = table[row], links[table[row].item]
+                up.far_end, up.beyond, here = here, node.beyond, link.one + link.other - here
+                node = nodes[here]
+                node.degree, node.links = node.degree - 1, node.links ^ row
+                node.beyond |= up.beyond
+    rows, head.rows = head.rows, 0
+    for row in range(rows):
+        step, is_kept = table[row], table[row].beyond > 0
+        if step.kind != LINK:
+            nodes[step.item].degree -= 1
+            is_kept = nodes[step.item].degree > 0
+        table[head.rows] = step
+        head.rows += is_kept
 
 
 @qa.kernel
-def _shift(table: Floats, row: int, place: int) -> None:
-    """Move one row to that place."""
-    way = 1 if place > row else -1
+def _shift(table: Any, row: int, place: int) -> None:
+    """Move one row to that place. The table's last row is scratch."""
+    way, table[-1] = 1 - 2 * (place < row), table[row]
     while row != place:
-        for column in range(COLUMNS):
-            own = table[row, column]
-            table[row, column], table[row + way, column] = table[row + way, column], own
+        table[row] = table[row + way]
         row += way
+    table[place] = table[-1]
 
 
 @qa.kernel
-def _join_at(table: Floats, node: int) -> int:
-    """The row of the last join at the node, or 0."""
-    row = int(table[0, ROWS]) - 1
-    while row and (table[row, KIND] == LINK or table[row, ITEM] != node):
+def _join_at(head: Any, table: Any, node: int) -> int:
+    """The row of the last join at the node, or -1."""
+    row: int = head.rows - 1
+    while row >= 0 and (table[row].kind == LINK or table[row].item != node):
         row -= 1
     return row
 
 
 @qa.kernel
-def _add(table: Floats, kind: float, item: int, like: int) -> None:
-    """A row next to the one that it is `like`; or, for 0, a plain one at the start."""
-    row = int(table[0, ROWS])
-    table[0, ROWS] += 1
-    for column in range(COLUMNS):
-        table[row, column] = table[like, column]
-    if not like:
-        table[row, KIND], table[row, PICK], table[row, ROUNDS] = kind, 0, 0
-        table[row, CUTOFF] = table[row, PURIFY_CUTOFF] = 1
-    table[row, ITEM] = item
-    _shift(table, row, like + 1)
+def _add(head: Any, table: Any, kind: int, item: int, like: int) -> None:
+    """A row next to the one that it is `like`; or, for -1, a plain one at the start."""
+    table[head.rows] = table[like]
+    step, head.rows = table[head.rows], head.rows + 1
+    step.item = item
+    if like < 0:
+        step.kind, step.pick, step.rounds, step.share, step.purify_share = kind, 1, 0, 0.2, 0.2
+    _shift(table, head.rows - 1, like + 1)
 
 
 @qa.kernel
-def _reroute(graph: Graph, work: Work, table: Floats, row: int) -> bool:
+def _reroute(work: Work, arcs: Integers, setup: Any, head: Any, table: Any, start: int) -> bool:
     """Walk at random from the tree until it is met again, and cut the old path between the two."""
-    marks, lists, ends, rows = work.marks, work.lists, graph.ends, int(table[0, ROWS])
-    marks[graph.root, 0] = -1
-    for other in range(1, rows):
-        if table[other, KIND] == LINK:
-            marks[int(table[other, FAR_END]), 0] = other
-    start = node = ends[int(table[row, ITEM]), int(2 * _uniform(work.seed))]
-    steps, tries, marks[start, 1] = 0, 12.0, 1
-    while (not steps or not marks[node, 0]) and tries > 0 and rows + 2 * steps + 4 < len(table):
-        first, degree = graph.offsets[node], graph.offsets[node + 1] - graph.offsets[node]
-        draw = _uniform(work.seed)
-        link = graph.arcs[first + int(degree * draw * (draw if degree > 8 else 1))]
-        there = ends[link, 0] + ends[link, 1] - node
-        is_old = marks[there, 1] > 0
-        for end in (node, there):
-            is_old |= marks[end, 0] > 0 and table[marks[end, 0], ITEM] == link
-        tries -= 1 if degree != 2 else 0.5 * (is_old and not steps) + 0.02 * is_old
-        if not is_old:
-            node, marks[there, 1], lists[steps, 0], lists[steps, 1] = there, 1, link, there
-            steps += 1
-    arrived, below, length, top = steps > 0 and marks[node, 0] != 0, 0, 0, 0
-    for step in range(steps):
-        marks[lists[step, 1], 1] = 0
-    for turn in range(3 if arrived else 0):  # Mark the way to the root; then list the old path.
-        here = node if turn == 1 else start
-        while here != graph.root and (turn == 0 or marks[here, 2] != turn):
-            up = marks[here, 0]
-            if turn:
-                lists[length, 2], length = up, length + 1
-            else:
-                marks[here, 2] = 1
-            here = ends[int(table[up, ITEM]), 0] + ends[int(table[up, ITEM]), 1] - here
-        if turn == 1:
-            marks[here, 2], below, top = 2, length, here
-    _unmark(graph, marks, table)
-    if not arrived:
-        return False
-    cut = lists[int(length * _uniform(work.seed)), 2]
-    for place in range(length):
-        lists[place, 2] = int(table[lists[place, 2], FAR_END])
-    table[cut, ITEM], lists[length, 2] = lists[0, 0], top
+    nodes, links, way = work.nodes, work.links, work.scratch
+    setup.clock += 2
+    in_tree, walked = setup.clock - 1, setup.clock
+    nodes[setup.root].stamp, nodes[setup.root].links, nodes[setup.root].beyond = in_tree, -1, 0
+    for row in range(head.rows):
+        if table[row].kind == LINK:
+            node = nodes[table[row].far_end]
+            node.stamp, node.links, node.degree, node.beyond = in_tree, table[row].item, row, 0
+    here, steps, tries, node = start, 0, 12.0, nodes[start]
+    while not steps or node.stamp == walked:
+        if tries < 0 or head.rows + 2 * steps + 4 > len(table):
+            return False
+        draw = _uniform(setup)
+        link = arcs[node.first_arc + int(node.arcs * draw * max(draw, 1.0 * (node.arcs < 8)))]
+        there = links[link].one + links[link].other - here
+        ahead = nodes[there]
+        is_old = (ahead.stamp == in_tree) & (ahead.links == link) | (nodes[start].links == link)
+        tries -= 1 if node.arcs != 2 or not steps else 0.01
+        if not (is_old | (ahead.stamp == walked) | (there == start)):
+            ahead.stamp = in_tree if ahead.stamp == in_tree else walked
+            way[2 * steps], way[2 * steps + 1], here, node, steps = (
+                link,
+                there,
+                there,
+                ahead,
+                steps + 1,
+            )
+    # Mark the way from the end to the root. Then list the old path's nodes, from the start.
+    old, length, top, ends = way[2 * steps :], 0, here, (here, start)
+    for turn in range(2):
+        top = ends[turn]
+        while top != setup.root and not nodes[top].beyond:
+            node, old[length] = nodes[top], top
+            length += 1
+            node.beyond, top = (
+                length * (1 - turn),
+                links[node.links].one + links[node.links].other - top,
+            )
+        if not turn:
+            nodes[setup.root].beyond = length + 1
+    rising, falling = nodes[setup.root].beyond - 1, nodes[top].beyond - 1
+    inner = length - rising + falling - 1
+    old[length] = top
+    for place in range(falling):
+        old[length + 1 + place] = old[falling - 1 - place]
+    place = rising + int((inner + 1) * _uniform(setup))
+    cut = nodes[old[place + (place >= length)]].degree
+    table[cut].item = way[0]
     for step in range(1, steps):
-        _add(table, LINK, lists[step, 0], cut + step - 1)
-    # The new path's joins take after those of the old, in proportion. It is listed from both ends.
-    offset, before = _uniform(work.seed), 0
-    for step in range(steps - 1):
-        old = 1 + int((step + offset) * (length - 1) / (steps - 1))
-        model = lists[below + old if below + old <= length else length - old, 2]
-        like = _join_at(table, model) if old != before and old < length else 0
-        _add(table, PASS if _uniform(work.seed) < 0.7 else JOIN, lists[step, 1], like)
-        before = old
-    for end in (start, node):
-        _add(table, JOIN, end, _join_at(table, end))
-    _tidy(graph, marks, table)
+        _add(head, table, table[cut].kind, way[2 * step], cut)
+    # Each join of the new path takes after the latest of those at its stretch of the old.
+    offset, place = _uniform(setup), 0
+    for step in range(steps + 1):
+        item, kind, like = way[2 * step + 1], JOIN - (_uniform(setup) < 0.7), -1
+        if step >= steps - 1:
+            item = ends[step % 2]
+            like = _join_at(head, table, item)
+        while place < inner and (
+            step == steps - 2 or (place + offset) * (steps - 1) < (step + 1) * inner
+        ):
+            place += 1
+            row = _join_at(head, table, old[rising + place]) if step < steps - 1 else like
+            if like < 0 or (table[row].kind - table[like].kind) * len(table) + row > like:
+                like = row
+        _add(head, table, kind, item, like)
     return True
 
 
 @qa.kernel
-def _move(graph: Graph, work: Work, table: Floats, freedom: float) -> bool:
-    """Change the draft at random, or else return False."""
-    rows, kind = int(table[0, ROWS]), freedom * _uniform(work.seed)
-    row, size = 1 + int((rows - 1) * _uniform(work.seed)), _uniform(work.seed)
-    coin, parent = _uniform(work.seed), int(table[row, PARENT])
-    factor = math.exp((size - 0.5) * (0.1 + 5 * coin * coin))
-    if kind < 0.05:
-        top = min(table[0, SCALE] / table[0, LEAST_SLACK], NO_SCALE)
-        scale = min(table[0, SCALE], top / 2) * factor
-        if kind < 0.01:
-            scale = min(top, 10.0) * math.exp(1 - 8 * size)
-        if top == 0 or (scale > 0.7 * top and table[0, SCALE] == NO_SCALE):
+def _move(links: Any, setup: Any, head: Any, table: Any, row: int, kind: float) -> bool:
+    """Change the protocol at random, or else return False."""
+    step, size, coin = table[row], _uniform(setup), _uniform(setup)
+    above, factor = table[step.parent], math.exp((size - 0.5) * (0.1 + 4 * coin * coin))
+    if kind < CUTOFFS * (1 if setup.freedom > CUTOFFS else 0.2):
+        top, before = head.top_scale, head.scale
+        head.scale = min(before, top / 2) * factor
+        if coin < 0.3:
+            head.scale = min(top, 10.0) * math.exp(1 - 8 * size)
+        head.scale = NO_SCALE if head.scale >= 0.7 * top else max(head.scale, 1e-100)
+        return bool(head.scale != before)
+    if kind < CUTOFFS:
+        if step.rounds and kind < CUTOFFS * 0.6:
+            step.purify_share *= factor
+            return True
+        step.share *= factor
+        return bool((step.kind == JOIN) & (head.scale < NO_SCALE))
+    if kind < 0.3:
+        if step.kind != JOIN or step.parent < 0:
             return False
-        table[0, SCALE] = NO_SCALE if scale > 0.7 * top else max(scale, 1e-100)
-    elif kind < CUTOFFS:
-        is_join = table[row, KIND] == JOIN and (kind < 0.2 or not table[row, ROUNDS])
-        column, slack = (CUTOFF, SLACK) if is_join else (PURIFY_CUTOFF, PURIFY_SLACK)
-        if table[row, slack] > 1e4:
-            return False
-        factor /= max(table[row, slack], 1.0)
-        table[row, column] = min(max(table[row, column] * factor, 1e-4), 1e4)
-    elif kind < 0.45:
-        if table[row, KIND] != JOIN or not parent:
-            return False
-        table[row, PICK], table[parent, PICK] = size, coin
-        _shift(table, row, parent)
-    elif kind < 0.65 or ORDER <= kind < 0.9:  # Two joins, or a site, change places.
-        other = 1 + int((rows - 1) * size)
-        if table[row, KIND] == LINK:
-            ends = graph.ends[int(table[row, ITEM])]
-            row, other = _join_at(table, ends[0]), _join_at(table, ends[1])
+        if size > 0.7 and _join_at(head, table, step.item) != row:
+            step.pick = int(1000 * coin)
+            return True
+        pick, step.share, above.share = int(1000 * coin), above.share, step.share
+        if size < 0.3:
+            step.pick = above.pick = pick
+        _shift(table, row, step.parent)
+    elif kind < 0.5 or ORDER <= kind < 0.88:  # Two joins change places, or a site moves.
+        other = int(head.rows * size)
+        if step.kind == LINK:
+            row, other = (
+                _join_at(head, table, links[step.item].one),
+                _join_at(head, table, links[step.item].other),
+            )
         elif coin < 0.7:
             return False
-        kinds = table[row, KIND] * table[other, KIND]
-        if not row or not other or kinds != (JOIN if kind < ORDER else PASS) * JOIN:
+        step, above = table[row], table[other]
+        if min(row, other) < 0 or step.kind * above.kind != (JOIN - (kind >= ORDER)) * JOIN:
             return False
-        table[row, ITEM], table[other, ITEM] = table[other, ITEM], table[row, ITEM]
+        step.item, above.item = above.item, step.item
     elif kind < ORDER:
-        if not graph.most_nesting or (parent and table[parent, KIND] == PASS):
+        if not setup.most_nesting or (step.parent >= 0 and above.kind == PASS):
             return False
-        rounds, place = int(table[row, ROUNDS]), 1
+        rounds, place = step.rounds, 1
         while place <= rounds:
             place *= 9
         if size < 0.6 and rounds:
             place //= 9
             rounds %= place
-        if size > 0.3 or not table[row, ROUNDS]:
+        if size > 0.3 or not step.rounds:
             rounds += min(place, 9**15) * (1 + int(8 * coin))
-        table[row, ROUNDS] = rounds
-        for other in range(1, rows if kind < 0.7 else 0):  # Its likes, or its sibling.
-            is_like = table[other, KIND] != JOIN and table[row, KIND] != JOIN
-            if is_like if kind < 0.67 else table[other, PARENT] == parent:
-                table[other, ROUNDS] = rounds
-            elif other == parent and kind > 0.685:
-                table[other, ROUNDS] = 0
-    elif kind < SITES:
-        if not graph.bypass or table[row, KIND] == LINK:
-            return False
-        if graph.nodes[int(table[row, ITEM]), MEMORIES] < 2:
-            return False
-        table[row, KIND] = PASS + JOIN - table[row, KIND]
-        _shift(table, row, 1 if size < 0.5 else row)
+        step.rounds = rounds
+        for other in range(head.rows * (kind < 0.58)):  # For every span, or for its sibling.
+            fellow = table[other]
+            if (
+                (fellow.kind < JOIN) & (step.kind < JOIN)
+                if kind < 0.53
+                else fellow.parent == step.parent
+            ):
+                fellow.rounds = rounds
+        above.rounds *= not 0.55 < kind < 0.58
+    elif setup.bypass and step.kind != LINK:
+        step.kind = PASS + JOIN - step.kind
+        _shift(table, row, row * (size < 0.5))
     else:
-        return table[row, KIND] == LINK and _reroute(graph, work, table, row)
+        return False
     return True
 
 
 @qa.kernel
-def _copy(source: Floats, target: Floats) -> None:
-    for row in range(int(source[0, ROWS])):
-        for column in range(COLUMNS):
-            target[row, column] = source[row, column]
+def _copy(heads: Any, tables: Any, source: int, target: int) -> None:
+    heads[target] = heads[source]
+    for row in range(heads[source].rows):
+        tables[target, row] = tables[source, row]
 
 
 @qa.kernel
 def anneal(
-    graph: Graph,
     work: Work,
+    setup: Any,
+    network: tuple[Integers, Floats, Integers, Floats],
     aim: Floats,
-    schedule: tuple[float, float, float, float],
-    tables: Floats,
-    estimates: Floats,
+    drafts: tuple[Any, Any, Floats],
 ) -> None:
-    """From the last of the `tables`, fill all but two with the best drafts that differ in KEY.
+    """From the last of the drafts, fill all but two with the best ones that differ in their keys.
 
-    The first row of the `aim` is to be gained; the others should not be negative. `schedule` has
-    the number of moves, the first heat, the weight of a shortfall, and what may change.
+    The first row of the `aim` is to be gained; the others should not be negative.
     """
-    moves, heat, stiffness, freedom = schedule
-    current, trial, values = tables[-2], tables[-1], work.parts[0]
-    linear, present, done = COSTS + len(graph.over), -math.inf, 0.0
-    _tidy(graph, work.marks, trial)
-    while done <= moves:
-        if done and not _move(graph, work, trial, freedom):
-            done += 0.05
-            continue
-        _estimate(graph, work, trial)
+    (heads, tables, estimates), (arcs, costs, over, totals) = drafts, network
+    count, values, first_word = len(estimates), work.values, COSTS + len(over)
+    head, table, present, done, is_settled = heads[-1], tables[-1], -math.inf, 0.0, True
+    _tidy(work.links, work.nodes, setup.root, head, table)
+    while done <= setup.moves:
+        if not is_settled:  # Move each share halfway to what the last estimate showed.
+            for row in range(head.rows):
+                step, share = table[row], 1.0
+                while step.parent >= 0:
+                    share *= step.elasticity * (1 + 0.5 * (step.rounds > 0))
+                    step = table[step.parent]
+                step = table[row]
+                step.purify_share = step.share = math.sqrt(step.share * max(share, 1e-4))
+        elif done:
+            row, kind = int(head.rows * _uniform(setup)), setup.freedom * _uniform(setup)
+            step, done = table[row], done + 0.05
+            if kind < SITES:
+                if not _move(work.links, setup, head, table, row, kind):
+                    continue
+            else:
+                start = step.far_end if kind < 1.9 else setup.root
+                if step.kind != LINK or not _reroute(work, arcs, setup, head, table, start):
+                    continue
+                _tidy(work.links, work.nodes, setup.root, head, table)
+        _estimate(work, setup, head, table, first_word)
+        for cost in range(len(over)):
+            worst = 0.0
+            for slot in range(len(totals)):
+                totals[slot] = 0.0
+            for row in range(head.rows):
+                step = table[row]
+                if step.kind == LINK:
+                    slot = step.beyond * (over[cost] == 1)
+                    totals[slot] = totals[slot] * (over[cost] < 2) + costs[step.item, cost]
+                    worst = max(worst, totals[slot])
+            values[COSTS + cost] = worst
         score = 0.0
         for row in range(len(aim)):
-            level, quality = aim[row, CONSTANT], 1e-300
-            for column in range(linear):
-                level += aim[row, column] * values[column]
-            if aim[row, PRICE]:
-                for column in range(linear, estimates.shape[1]):
-                    quality += aim[row, column] * values[column]
-                level += aim[row, PRICE] * math.log(quality)
+            weights, level, quality = aim[row], 0.0, 1e-300
+            for column in range(len(values)):
+                if column < first_word:
+                    level += weights[column] * values[column]
+                else:
+                    quality += weights[column] * values[column]
+            level += weights[CONSTANT] + weights[PRICE] * math.log(quality)
             if not row:
                 score = level
             elif level < 0:
-                score -= aim[row, STEP] + stiffness * level * stiffness * level
-        trial[0, SCORE], place = score if score > -1e300 else -1e300, 0
-        for other in range(len(estimates)):
-            if tables[other, 0, KEY] == trial[0, KEY]:
+                score -= setup.stiffness * setup.stiffness * (weights[STEP] + level * level)
+        head.score, place, done = score if score > -1e300 else -1e300, 0, done + 1
+        for other in range(count):
+            if heads[other].key == head.key:
                 place = other
                 break
-            if tables[other, 0, SCORE] < tables[place, 0, SCORE]:
+            if heads[other].score < heads[place].score:
                 place = other
-        if trial[0, SCORE] > tables[place, 0, SCORE]:
-            _copy(trial, tables[place])
-            for column in range(estimates.shape[1]):
+        if head.score > heads[place].score:
+            _copy(heads, tables, count + 1, place)
+            for column in range(len(values)):
                 estimates[place, column] = values[column]
-        cooled = 1 - done / (moves + 1)
-        if trial[0, SCORE] >= present + heat * cooled * cooled * math.log(_uniform(work.seed)):
-            present = trial[0, SCORE]
-            _copy(trial, current)
-        else:
-            _copy(current, trial)
-        done += 1
+        cooled = 1 - done / (setup.moves + 1)
+        bar = present + setup.heat * cooled * cooled * math.log(_uniform(setup))
+        has_shares = (setup.freedom > CUTOFFS) & (head.scale < NO_SCALE)
+        is_settled = not (
+            is_settled & has_shares & (bar > head.score > bar - 0.5) | (done < 3) & has_shares
+        )
+        if is_settled:
+            is_taken = head.score >= bar
+            present = head.score if is_taken else present
+            _copy(heads, tables, count + is_taken, count + 1 - is_taken)

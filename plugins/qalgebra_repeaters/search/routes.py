@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 import qalgebra as qa
-from qalgebra_repeaters.hardware import Floats, Hardware, Spans
+from qalgebra_repeaters.hardware import Flags, Floats, Hardware, Spans
 from qalgebra_repeaters.search.steiner import Steiner
 
 Route = tuple[list[int], set[int]]
@@ -21,6 +21,8 @@ Route = tuple[list[int], set[int]]
 WORK = 2e7
 """Roughly the steps that one front may take."""
 LONGEST_FRONT = 40
+MANY_LINKS = 12
+"""A tree of more has many rivals of nearly its weight."""
 MOST_SITES = 60
 """Of the nodes between which spans are listed. The annealing can use any."""
 
@@ -29,7 +31,7 @@ def lost(share: Floats) -> Floats:
     return -np.log(np.maximum(share, 1e-100))
 
 
-def can_join(task: qa.Task, hardware: Hardware) -> Floats:
+def can_join(task: qa.Task, hardware: Hardware) -> Flags:
     """Whether a plan can hold a qubit at each node."""
     chance = np.maximum(hardware.swap, hardware.merge * (len(task.terminals) > 2))
     able = (chance > 0) & (hardware.memories >= 2)
@@ -37,7 +39,7 @@ def can_join(task: qa.Task, hardware: Hardware) -> Floats:
     return able
 
 
-def usable_links(task: qa.Task, hardware: Hardware, bypass: bool) -> Floats:
+def usable_links(task: qa.Task, hardware: Hardware, bypass: bool) -> Flags:
     usable = task.usable & (hardware.chance > 0)
     hardware.require_time(np.flatnonzero(usable))
     able = can_join(task, hardware)
@@ -47,7 +49,7 @@ def usable_links(task: qa.Task, hardware: Hardware, bypass: bool) -> Floats:
 
 
 class Routes:
-    def __init__(self, task: qa.Task, hardware: Hardware, usable: Floats) -> None:
+    def __init__(self, task: qa.Task, hardware: Hardware, usable: Flags) -> None:
         self._task, self._hardware, self._ends = task, hardware, hardware.links.ends
         self._links = Steiner(task, self._ends)
         self._shut = np.where(usable, 0, math.inf)
@@ -79,10 +81,15 @@ class Routes:
             yield from steiner.front(wait, cost + ties, most)
         joins = scaled(failing[ends].mean(axis=1)) + scaled(spans.time) / 4
         others = [scaled(noise + decay), joins, *sums[1:]]
-        blends = itertools.product((1, 0.2, 5), (1.5, 0.7), others)
+        # A join multiplies the wait by about 1.5 / its chance, so waits add as such a power.
+        blends = itertools.product((0.05, 1, 0.3, 5), (1.3, 0.7, 2.5), others)
+        random = np.random.default_rng(0)
         yield quickest
         for share, power, cost in itertools.islice(blends, most):
-            yield steiner.lightest(scaled(slowness**power) + share * cost + ties)[0]
+            weights = scaled(slowness**power) + share * cost + ties
+            yield steiner.lightest(weights)[0]
+            if len(quickest) > MANY_LINKS and share < 1:
+                yield steiner.lightest(weights * random.lognormal(0, 0.25, len(ends)))[0]
 
     def _as_tree(self, links: Iterable[int]) -> list[int]:
         """Without any link that would close a cycle."""

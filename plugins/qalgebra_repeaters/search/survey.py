@@ -8,15 +8,19 @@ from collections.abc import Mapping
 import numpy as np
 
 from qalgebra_repeaters.hardware import Floats, Hardware
-from qalgebra_repeaters.search import kernels
+from qalgebra_repeaters.search import records
 from qalgebra_repeaters.search.drafts import Annealer, Draft
 from qalgebra_repeaters.search.goals import SPEEDS, Metrics
 from qalgebra_repeaters.search.routes import Routes, usable_links
 
 SOFT, FIRM, STIFF = 8.0, 30.0, 200.0
 """Weights of a shortfall. A soft limit lets a draft cross it on its way to a better one."""
-HEATS = ((12, SOFT), (40, FIRM), (150, STIFF))
+HEATS = ((20, SOFT), (50, FIRM), (120, STIFF))
 """Of a race: the moves for each span, and the weight of a shortfall. The best third goes on."""
+STAGE_WORK = 2e7
+"""The work after which no further draft is annealed, in one heat or one round of wandering."""
+LONG = 40
+"""The spans from which a tree has so many ways to gain that a race among a few is wasted."""
 WANDERING = 250
 """The moves for each span, while the tree may change."""
 
@@ -58,7 +62,7 @@ class Survey:
         """They differ in their keys."""
         if added := self._drafts[len(self._values) :]:
             self._values = np.concatenate([self._values, [draft.values for draft in added]])
-        best = dict[float, Draft]()
+        best = dict[int, Draft]()
         for index in np.argsort(-self._metrics.scores(aim, self._values, stiffness)).tolist():
             draft = self._drafts[index]
             if draft.key not in best and self.admits(draft):
@@ -70,42 +74,54 @@ class Survey:
     def improved(
         self, draft: Draft, aim: Floats, effort: float, stiffness: float, freedom: float
     ) -> Draft:
-        count = 1 if freedom < kernels.SITES else 3 if freedom == kernels.SITES else 12
+        count = 1 if freedom < records.SITES else 3 if freedom == records.SITES else 12
         found = self.annealer.improved(draft, aim, effort, stiffness, freedom, count)
         self._drafts += found
-        return max(found, key=lambda draft: draft.table[0, kernels.SCORE])
+        return max(found, key=lambda draft: draft.score)
 
-    def race(self, field: list[Draft], aim: Floats) -> None:
+    def _affordable(self, drafts: list[Draft], effort: float) -> list[Draft]:
+        work = np.cumsum([effort * self.annealer.work(draft)[1] for draft in drafts])
+        return drafts[: max(int(np.searchsorted(work, STAGE_WORK)), 1)]
+
+    def race(self, field: list[Draft], aim: Floats, share: float = 1.0) -> None:
         """Anneal each on its own tree, briefly, and the better ones for longer."""
-        for effort, stiffness in HEATS:
-            found = [self.improved(d, aim, effort, stiffness, kernels.SITES) for d in field]
-            found.sort(key=lambda draft: draft.table[0, kernels.SCORE])
-            field = list({draft.key: draft for draft in found}.values())
-            field.sort(key=lambda draft: -draft.table[0, kernels.SCORE])
+        for least, stiffness in HEATS:
+            # An order of many joins takes more moves for each before it shows its worth.
+            effort = max(least, min(2 * field[0].spans, HEATS[-1][0])) if field else 0
+            field = self._affordable(field, effort)
+            found = [self.improved(d, aim, share * effort, stiffness, records.SITES) for d in field]
+            found.sort(key=lambda draft: draft.score)
+            field = sorted({draft.key: draft for draft in found}.values(), key=lambda d: -d.score)
             del field[max(len(field) // 3, 3) :]
 
-    def race_seeds(self, aim: Floats) -> None:
+    def race_seeds(self, aim: Floats, share: float) -> None:
         """All but those whose bound is beaten: the rate of the slowest span, with no noise."""
         bounds = self._values[: len(self.seeds)].copy()
-        bounds[:, : len(SPEEDS)] = bounds[:, [kernels.SLOWEST_SPAN]] + [0, 0.4, 0]
-        bounds[:, self._metrics.linear :], bounds[:, kernels.CROWDING : kernels.COSTS] = 1, 0
-        leaders = self.best(aim, SOFT, 3)
-        self.race(leaders, aim)
-        known = [self._metrics.scores(aim, d.values, STIFF) for d in self.best(aim, STIFF, 1)]
-        is_open = self._metrics.scores(aim, bounds, SOFT) > max(known, default=-math.inf)
-        self.race(list(filter(self.admits, itertools.compress(self.seeds, is_open))), aim)
+        bounds[:, : len(SPEEDS)] = bounds[:, [records.SLOWEST_SPAN]] + [0, 0.4, 0]
+        bounds[:, self._metrics.linear :], bounds[:, records.CROWDING : records.COSTS] = 1, 0
+        leaders = self.best(aim, SOFT, 1)
+        self.race(leaders, aim, share / 3)
+        is_open = self._metrics.scores(aim, bounds, SOFT) > self._top(aim)
+        scores = self._metrics.scores(aim, self._values[: len(self.seeds)], SOFT / 4)
+        field = (self.seeds[index] for index in np.argsort(-scores) if is_open[index])
+        self.race(list(filter(self.admits, field)), aim, share)
 
-    def wander(self, aim: Floats, rounds: int, effort: float = 1.0) -> None:
+    def _top(self, aim: Floats) -> float:
+        scores = (self._metrics.scores(aim, d.values, STIFF) for d in self.best(aim, STIFF, 1))
+        return float(max(scores, default=-math.inf))
+
+    def wander(self, aim: Floats, rounds: int, share: float = 1.0) -> None:
         """Let the best drafts change their trees, and race those that they meet, while it gains."""
-        raced, before = set[float](), -math.inf
+        raced, before = set[int](), -math.inf
         for turn in range(rounds):
-            starts = self.best(aim, FIRM, 3) or self.seeds
-            for draft, stiffness in zip(starts, (SOFT, FIRM, SOFT), strict=False):
-                self.improved(draft, aim, WANDERING * effort, stiffness, kernels.ROUTES)
-            field = [d for d in self.best(aim, SOFT, int(16 * effort)) if d.key not in raced]
+            starts = self._affordable(self.best(aim, FIRM, 3) or self.seeds, WANDERING)
+            for draft, stiffness in zip(starts, (FIRM, SOFT, SOFT), strict=False):
+                self.improved(draft, aim, WANDERING * share, stiffness, records.ROUTES)
+            if len(starts) == 1 and starts[0].spans > LONG and share == 1 and turn < rounds - 1:
+                continue
+            field = [d for d in self.best(aim, SOFT, int(16 * share)) if d.key not in raced]
             raced.update(draft.key for draft in field)
-            self.race(field, aim)
-            scores = [self._metrics.scores(aim, d.values, STIFF) for d in self.best(aim, STIFF, 1)]
-            if turn and max(scores, default=-math.inf) < before + 0.003:
+            self.race(field, aim, share)
+            if turn and self._top(aim) < before + 0.003:
                 return
-            before = float(max(scores, default=-math.inf))
+            before = self._top(aim)

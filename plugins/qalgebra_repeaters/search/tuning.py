@@ -82,7 +82,7 @@ class Tuner:
             others = [cutoff * factor**power for power in powers]
         if cutoff < 20 * grain:
             others += [max(cutoff - 0.5 * grain, 0), cutoff + 1.5 * grain]
-        return [*map(self._times.rounded, others), *[math.inf] * (factor > 1.3)]
+        return [*map(self._times.rounded, others), *[math.inf] * (factor > 1.35)]
 
     def blends(self, centre: Trial, factor: float) -> Blends:
         sites = list(dict.fromkeys(_sites(centre.step)))
