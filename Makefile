@@ -4,7 +4,7 @@ MINUTES ?= 10
 # An editable install has no bytecode, and Python may be told not to write any.
 PRECOMPILE := $(BIN)/python -m compileall -q qalgebra plugins
 
-.PHONY: demo test test-slow lint bench fuzz docs floors
+.PHONY: demo test test-slow lint bench fuzz consistency docs floors
 
 demo: .venv/installed
 	$(BIN)/qalgebra route topohub:topozoo/Surfnet --hardware fibre -t Delft -t Nijmegen -t Zwolle
@@ -26,6 +26,9 @@ bench: .venv/installed-dev
 
 fuzz: .venv/installed-dev
 	$(BIN)/python -m tests.fuzz --minutes $(MINUTES)
+
+consistency: .venv/installed-dev
+	$(BIN)/python -m tests.plugins.repeaters.consistency
 
 docs: .venv/installed-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/manual

@@ -18,7 +18,8 @@ def _with_site_cost(task: qa.Task, plan: qa.Plan) -> qa.Plan:
     """Only where it is asked for, since it mostly just counts the repeaters."""
     if "site-cost" not in task.directions:
         return plan
-    ends = [task.network.ends[list(span.links)].ravel().tolist() for span in plan.steps.spans]
+    spans = task.read(plan.protocol or {}).spans
+    ends = [task.network.ends[list(span.links)].ravel().tolist() for span in spans]
     sites = {node for nodes in ends for node in nodes if nodes.count(node) == 1}
     costs = task.network.node_values("site_cost")[sorted(sites.difference(task.terminals))]
     return attrs.evolve(plan, details={**plan.details, "site-cost": float(costs.sum())})

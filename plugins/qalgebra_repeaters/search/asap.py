@@ -18,7 +18,7 @@ from qalgebra_repeaters.waiting.resolution import TooSlow
 
 ROUNDS = 4
 TOLLS = (0.0, 0.02, 0.05, 0.12)
-"""In log rate, for each repeater. The estimate is of ordered protocols, whose failed joins lose less."""
+"""In log rate, for each repeater. The estimate is of ordered joins, whose failures lose less."""
 CONTENDERS, FINALISTS = 6, 4
 MEDIUM = ROUGH._replace(rate_error=0.015, fewest_samples=2000, spare_events=4e5, most_events=4e7)
 ERROR, SAMPLING_ERROR = 0.15, 0.03
@@ -45,7 +45,9 @@ class Ladder:
 
     def _sampled(self, cutoff: float, is_rough: bool = True) -> Floats:
         # Not the final samples, or the choice of the luckiest would bias the values reported.
-        found = self.sampler.sample(cutoff, ROUGH if is_rough else MEDIUM, (self._metrics.task.seed, 1 + is_rough))
+        found = self.sampler.sample(
+            cutoff, ROUGH if is_rough else MEDIUM, (self._metrics.task.seed, 1 + is_rough)
+        )
         waits = np.quantile(found.waits, list(PERCENTILES.values())).tolist()
         return self._metrics.true(self.draft.values, found.rate, found.correlations, waits)
 
@@ -89,7 +91,9 @@ class Ladder:
         merits = [goal.merit(values + shift) for values in self.rungs.values()]
         place = merits.index(max(merits))
         longer, shorter = cutoffs[max(place - 1, 0)], cutoffs[min(place + 1, len(cutoffs) - 1)]
-        between = np.geomspace(*np.clip([longer, shorter], 1e-9 * self._top, self._top), 40)
+        between = np.geomspace(
+            min(longer, self._top) or 1, min(shorter, self._top) + 1e-9 * self._top, 40
+        )
         near = [cutoffs[place], *(self._times.rounded(c) for c in between if c < self._top)]
         rows = {cutoff: self.at(cutoff) + shift for cutoff in dict.fromkeys(near)}
         return max(rows.items(), key=lambda pair: goal.merit(pair[1]))

@@ -118,7 +118,7 @@ class Annealer:
     def improved(
         self, draft: Draft, aim: Floats, effort: float, stiffness: float, freedom: float, count: int
     ) -> list[Draft]:
-        """At most `count`, which differ in their keys. `effort` is about the moves for each span."""
+        """At most `count`, which differ in their keys. `effort` is the moves for each span."""
         moves = effort * self.work(draft)[0]
         setup = self._setup
         setup["moves"], setup["heat"] = moves, HEAT / (draft.spans + 1)
@@ -137,8 +137,9 @@ class Annealer:
         loads = dict(zip(links, (waits**1.5).tolist(), strict=True))
         ends = dict(zip(links, hardware.links.ends[links].tolist(), strict=True))
         links_at = dict[int, list[int]]()
-        for link, node in ((link, node) for link in links for node in ends[link]):
-            links_at.setdefault(node, []).append(link)
+        for link, pair in ends.items():
+            for node in pair:
+                links_at.setdefault(node, []).append(link)
         parts = [dict.fromkeys(links)]
         for part in (part for part in parts if len(part) > 1):
             self._task.check(0)

@@ -156,7 +156,7 @@ class Search(abc.ABC):
         """From the best in the objective towards the fastest, while the drafts differ enough."""
         fastest = self.known(survey, goal._replace(price=0.0))[:1]
         shown, draft = [draft.values for draft, _ in fastest], survey.seeds[0]
-        spans = max(draft.spans for draft, _ in fastest or [(draft, None)])
+        spans = (fastest[0][0] if fastest else draft).spans
         for price in PRICES[:: 1 + spans // 30]:
             goal = goal._replace(price=price)
             aim = self.aim(survey, goal, draft)

@@ -272,7 +272,7 @@ def _take_two(work: Work, table: Any, row: int) -> None:
 
 @qa.kernel
 def _estimate(work: Work, setup: Any, head: Any, table: Any, first_word: int) -> None:
-    """It fills `work.values`, but for the costs. The turns see to links, passes, spans and joins."""
+    """It fills `work.values`, but for the costs. Its turns are links, passes, spans and joins."""
     values, slowest, last = work.values, 0.0, 0
     values[CROWDING] = values[REPEATERS] = values[SITE_COST] = head.top_scale = 0.0
     head.key, setup.clock = 0, setup.clock + 1

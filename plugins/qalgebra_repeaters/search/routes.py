@@ -158,14 +158,14 @@ class Routes:
             costs.append(self._hardware.site_cost[spans.ends].mean(axis=1))
         trees = self._trees(Steiner(self._task, spans.ends), spans, np.zeros(len(rows)), costs)
         for edges in dict.fromkeys(tuple(sorted(set(edges))) for edges in trees):
-            held = set(spans.ends[list(edges)].flat)
+            held = set(spans.ends[list(edges)].ravel().tolist())
             for order in (edges, edges[::-1]):
                 taken, tree, crossed = set(held), [], False
                 for edge in order:
                     way, (start, end) = rows[edge], spans.ends[edge].tolist()
                     if len(taken.intersection(self._ends[way].flat)) > 2:
                         way, crossed = next(self.ways(start, [end], taken)), True
-                    taken.update(self._ends[way].flat)
+                    taken.update(self._ends[way].ravel().tolist())
                     tree += way
                 yield self._as_tree(tree), taken - held
                 if not crossed:

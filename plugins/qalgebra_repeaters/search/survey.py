@@ -81,7 +81,8 @@ class Survey:
 
     def _affordable(self, drafts: list[Draft], effort: float) -> list[Draft]:
         work = np.cumsum([effort * self.annealer.work(draft)[1] for draft in drafts])
-        return drafts[: max(int(np.searchsorted(work, STAGE_WORK)), 1)]
+        most = STAGE_WORK / (4 if drafts and drafts[0].spans > LONG else 1)
+        return drafts[: max(int(np.searchsorted(work, most)), 1)]
 
     def race(self, field: list[Draft], aim: Floats, share: float = 1.0) -> None:
         """Anneal each on its own tree, briefly, and the better ones for longer."""
@@ -117,7 +118,7 @@ class Survey:
             starts = self._affordable(self.best(aim, FIRM, 3) or self.seeds, WANDERING)
             for draft, stiffness in zip(starts, (FIRM, SOFT, SOFT), strict=False):
                 self.improved(draft, aim, WANDERING * share, stiffness, records.ROUTES)
-            if len(starts) == 1 and starts[0].spans > LONG and share == 1 and turn < rounds - 1:
+            if starts[0].spans > LONG and share == 1 and turn < rounds - 1:
                 continue
             field = [d for d in self.best(aim, SOFT, int(16 * share)) if d.key not in raced]
             raced.update(draft.key for draft in field)

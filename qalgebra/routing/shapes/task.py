@@ -47,8 +47,8 @@ def _link_sum(request: Request, name: str) -> LinkSum | None:
         costs = -direction * (np.log(np.maximum(worst, 0)) if operation == "mul" else worst)
     if operation not in ("add", "mul") or costs[:-1].min(initial=0) < 0:
         return None
-    over = "branch" if is_path and not request.is_one_path else "tree"
-    return LinkSum(np.minimum(costs[:-1], 1e100), over, float(costs[-1]))
+    is_whole, most = request.is_one_path or not is_path, float(costs[-1])
+    return LinkSum(np.minimum(costs[:-1], 1e100), "tree" if is_whole else "branch", most)
 
 
 def _exact_trees(request: Request, budget: Budget) -> list[tuple[int, ...]]:

@@ -154,7 +154,10 @@ def misses(seed):
     network, terminals, draw = network_for(seed)
     scheme, answers = "asap" if seed % 7 == 6 else "repeater", []
     for question in questions(network, terminals, draw, answers, scheme):
-        question = question | {"terminals": draw.sample(terminals, len(terminals)), "scheme": scheme}
+        question = question | {
+            "terminals": draw.sample(terminals, len(terminals)),
+            "scheme": scheme,
+        }
         answers.append((question, qa.route(network, **question)))
     rivals = [(facts_of(plan, network), other) for other, front in answers for plan in front]
     for question, front in answers:
@@ -176,8 +179,8 @@ def main():
             break
     within = sum(gap <= 0.02 for gap in gaps) / len(gaps)
     print(
-        f"Seeds {arguments.seed} to {seed}: {len(gaps)} searches in {time.process_time():.0f} CPU s."
-        f" {within:.1%} are within 2%, and the worst misses by {max(gaps):.1%}."
+        f"Seeds {arguments.seed} to {seed}: {len(gaps)} searches in {time.process_time():.0f} CPU s"
+        f". {within:.1%} are within 2%, and the worst misses by {max(gaps):.1%}."
     )
     return int(within < 0.99 or max(gaps) > 0.05)
 

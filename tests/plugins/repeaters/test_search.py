@@ -8,6 +8,8 @@ import networkx as nx
 import pytest
 
 import qalgebra as qa
+from qalgebra_repeaters import Repeater
+from tests.plugins.repeaters.consistency import misses
 from tests.plugins.repeaters.support import chain, join, link
 
 TERMINALS = ["Delft", "Nijmegen", "Zwolle"]
@@ -135,3 +137,100 @@ def test_no_working_route_is_an_empty_front_with_a_reason(scheme):
 def test_the_time_limit_and_the_memory_budget_hold(surfnet, scheme, limit):
     front = qa.route(surfnet, TERMINALS, scheme=scheme, **limit)
     assert f"ran out (--{next(iter(limit)).replace('_', '-')})" in (front.reason or front.notes[-1])
+
+
+@pytest.mark.parametrize(
+    "seed", [3, 4, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (0, 1, 2, 6))]
+)
+def test_no_question_is_answered_better_by_another(seed):
+    gaps = [gap for _, gap, _ in misses(seed)]
+    assert len(gaps) > 10 and max(gaps) <= 0.05
+
+
+class Qubits(qa.PathAlgebra):
+    """The fewest qubits for each link at any node: no sum of the links' own values."""
+
+    name, better, node = "qubits", "higher", {"memory": qa.Range(0, None)}
+
+    def start(self, node):
+        return node.memory
+
+    def extend(self, least, step):
+        return min(least if step.first else min(least, step.here.memory // 2), step.there.memory)
+
+
+@pytest.mark.parametrize("scheme", ["repeater", "asap"])
+def test_a_limit_on_a_metric_of_nodes_steers_the_routes(scheme):
+    graph = nx.Graph()
+    for route, probability in [*((["A", x, "B"], 0.5) for x in range(30)), ("AMNB", 0.1)]:
+        nx.add_path(graph, route, fidelity=0.99, probability=probability, time=1e-3)
+    nx.set_node_attributes(graph, {v: 8 if isinstance(v, str) else 5 for v in graph}, "memory")
+    rules = {"scheme": scheme, "plugin": Qubits, "objective": "rate", "at_least": {"qubits": 4}}
+    assert qa.route(graph, ["A", "B"], **rules)[0].branches[0].nodes == tuple("AMNB")
+
+
+@pytest.mark.parametrize(
+    ("rules", "proof"),
+    [
+        ({"at_least": {"rate": 0.51}}, "at most 0.5 pairs a second"),
+        ({"min_fidelity": 0.86}, "fidelity of 0.859778"),
+        ({"min_fidelity": 0.951, "bypass": True}, "fidelity of 0.95 "),
+        ({"at_most": {"repeaters": 1}}, "2 repeaters or more"),
+        ({"at_most": {"total-hops": 2}}, "limit on total-hops"),
+        ({"at_least": {"key-rate": 0.1}}, "key-rate of 0.05"),
+        ({"at_least": {"rate": 0.49}}, None),
+        ({"min_fidelity": 0.99, "purify": 1}, None),
+    ],
+)
+def test_no_plan_is_said_to_exist_only_where_a_bound_proves_it(rules, proof):
+    graph = chain(3, {"coherence_time": 100}, fidelity=0.95)
+    front = qa.route(graph, [0, 3], scheme="repeater", **rules)
+    assert not front and front.exact == bool(proof) == ("No plan exists" in front.reason)
+    assert (proof or "may still exist") in front.reason
+
+
+def test_a_site_off_the_way_is_reached_by_spans_that_do_not_cross():
+    graph = nx.Graph()
+    for route, length in (("AXB", 100), ("XS", 5), ("SYB", 55)):
+        nx.add_path(graph, route, length=length)
+    nx.set_node_attributes(graph, {"X": 0, "Y": 0}, "memories")
+    rules = {"scheme": "repeater", "hardware": "fibre", "bypass": True}
+    front = qa.route(graph, ["A", "B"], objective=["rate", "site-cost"], **rules)
+    assert [set(plan.memories) for plan in front] == [set("ASB"), set("AB")]
+
+
+def test_a_faster_direct_fibre_is_mentioned():
+    def notes(hardware):
+        rules = {"scheme": "repeater", "objective": "rate", "default_length": 30}
+        return " ".join(qa.route(nx.path_graph(3), [0, 2], hardware=hardware, **rules).notes)
+
+    assert "--bypass" in notes({"base": "fibre", "swap_probability": 0.01})
+    assert "--bypass" not in notes("fibre")
+
+
+@pytest.mark.parametrize("wait", ["median-wait", "95th-percentile-wait"])
+def test_a_limit_on_a_wait_is_spent_on_fidelity(wait):
+    graph = chain(4, {"coherence_time": 300, "swap_probability": 0.8}, probability=0.05)
+    (free,) = qa.route(graph, [0, 4], scheme="repeater", objective=wait)
+    most = {wait: 2 * free.values[wait]}
+    (plan,) = qa.route(graph, [0, 4], scheme="repeater", objective="fidelity", at_most=most)
+    assert 0.95 < plan.values[wait] / most[wait] <= 1
+
+
+def test_purification_checks_for_the_errors_that_there_are():
+    graph, rules = chain(1, fidelity=0.9, z_share=0.98), {"objective": "fidelity", "purify": 1}
+    (plan,) = qa.route(graph, [0, 1], scheme="repeater", **rules)
+    assert plan.protocol["check"] in "xy" and plan.values["fidelity"] > 0.98
+
+
+def test_the_first_plan_of_a_search_already_meets_the_floor(surfnet):
+    class Stopped(Repeater):
+        name = "stopped"
+
+        def search(self, task):
+            return itertools.islice(super().search(task), 1)
+
+    rules = {"min_fidelity": 0.91, "objective": "rate"}
+    (first,) = qa.route(surfnet, TERMINALS, scheme="stopped", plugin=Stopped, **rules)
+    (best,) = qa.route(surfnet, TERMINALS, scheme="repeater", **rules)
+    assert 0.6 < first.values["rate"] / best.values["rate"] <= 1

@@ -3,7 +3,7 @@
 import pytest
 
 import qalgebra as qa
-from tests.plugins.repeaters.support import cases, network_of, real_network
+from tests.plugins.repeaters.support import DATA, cases, network_of, real_network
 
 
 def sampled(name, quick):
@@ -67,3 +67,38 @@ def test_the_search_matches_the_best_by_enumeration(case, tmp_path):
 @pytest.mark.parametrize("case", sampled("real", (1, 5)))
 def test_the_search_reaches_the_known_rates_on_real_networks(case):
     assert fastest(real_network(case), case) >= case["rate"]
+
+
+@pytest.mark.parametrize("case", sampled("misses", (0, 2, 3, 5, 18)))
+def test_the_search_finds_the_plans_that_lightest_trees_miss(case, request):
+    if not (path := DATA / case["network"]).exists():
+        path = request.getfixturevalue("shared_networks") / case["network"]
+    front = qa.route(path, **case["question"])
+    share = 0.93 if case["question"]["scheme"] == "asap" else 0.98
+    assert front[0].values["rate"] >= share * case["rate"]
+
+
+@pytest.mark.parametrize("case", sampled("spans", range(0, 24, 2)))
+def test_the_search_passes_the_nodes_that_enumeration_does(case, tmp_path):
+    limit = {} if case["repeaters"] is None else {"repeaters": case["repeaters"]}
+    rules = {"scheme": "repeater", "bypass": True, "objective": "rate", "at_most": limit}
+    network, floor = network_of(case, tmp_path), case["min_fidelity"]
+    (plan,) = qa.route(network, case["terminals"], min_fidelity=floor, **rules)
+    assert plan.values["rate"] >= 0.98 * case["rate"]
+    assert len(plan.memories) - len(case["terminals"]) <= limit.get("repeaters", 99)
+
+
+@pytest.mark.parametrize("case", sampled("../planning/real", (4,))[:5])
+def test_passing_nodes_reaches_the_known_rates_on_surfnet(case):
+    rules = {"scheme": "repeater", "hardware": case["hardware"], "objective": "rate"}
+    rules |= {"terminals": case["terminals"], "min_fidelity": case["min_fidelity"]}
+    plain, passing = (qa.route(case["network"], bypass=b, **rules)[0].values for b in (False, True))
+    assert plain["rate"] >= case["without_bypass"]
+    assert passing["rate"] >= max(case["rate"], plain["rate"])
+
+
+@pytest.mark.parametrize("case", sampled("noise-best", range(8)))
+def test_the_search_finds_the_best_key_rate(case, tmp_path):
+    rules = {"scheme": "repeater", "objective": "key-rate"}
+    (plan,) = qa.route(network_of(case, tmp_path), case["terminals"], **rules)
+    assert plan.values["key-rate"] >= 0.97 * case["key-rate"]
