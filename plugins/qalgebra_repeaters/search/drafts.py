@@ -164,8 +164,10 @@ class Annealer:
         table = _filled(records.ROW, len(rows), kind=kinds, item=items, share=0.2, purify_share=0.2)
         head = _filled(records.HEAD, 1, rows=len(rows), scale=records.NO_SCALE)[0]
         draft = self._estimated(head, table)[0]
-        for row in range(len(links), len(table) * (len(self._task.terminals) > 2)):
-            draft = max([draft, *self._picks(head, draft.table, row)], key=lambda d: d.values[0])
+        for row in range(len(draft.table) * (len(self._task.terminals) > 2)):
+            draft = max(
+                [draft, *self._picks(draft.head, draft.table, row)], key=lambda d: d.values[0]
+            )
         return draft
 
     def _picks(self, head: Any, table: Any, row: int) -> list[Draft]:
