@@ -56,12 +56,7 @@ class Scheme(Component):
     def propose(self, network: Any, terminals: Sequence[Hashable]) -> Iterable[Plan] | None:
         """Plans of the scheme's own making, to score in place of a search; None to search.
 
-        Parameters
-        ----------
-        network
-            The `Network`, less the links of any nodes to avoid.
-        terminals
-            Their names.
+        The `Network` lacks the links of any nodes to avoid, and the terminals go by their names.
         """
         return None
 
@@ -91,14 +86,8 @@ class State(Component):
     def fidelity(self, argument: str | None, terminals: int) -> str | TreeAlgebra:
         """The algebra of its fidelity, or the name of one, or of a branch field.
 
-        Raise `InputError` for an argument or a number of terminals that makes no sense.
-
-        Parameters
-        ----------
-        argument
-            What follows the colon, or the file's path; None if there is neither.
-        terminals
-            How many there are.
+        `argument` is what follows the colon, or the file's path, or else None. Raise `InputError`
+        for an argument or a number of terminals that makes no sense.
         """
 
 
@@ -132,10 +121,6 @@ class LinkVariants(Component):
     def variants(self, link: Values, argument: str | None) -> Mapping[str, Mapping[str, Any]]:
         """For each variant's label, the attributes that it changes. List the bare link too.
 
-        Parameters
-        ----------
-        link
-            The declared attributes, as numpy arrays with one entry for each link of the network.
-        argument
-            What follows the colon; None if there is none.
+        `link` has the declared attributes, as numpy arrays with one entry for each link of the
+        network. `argument` is what follows the colon, or None.
         """

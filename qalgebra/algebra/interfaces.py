@@ -43,10 +43,7 @@ class Algebra(Component):
     def with_argument(self, argument: str) -> "Algebra":
         """The algebra that `NAME:ARGUMENT` stands for. It is given that name.
 
-        Parameters
-        ----------
-        argument : str
-            What follows the colon. Raise `InputError` if it makes no sense.
+        Raise `InputError` for an argument that makes no sense.
 
         Examples
         --------
@@ -68,23 +65,16 @@ class Algebra(Component):
 
         A subclass does not inherit this method or the next, since it has a formula of its own.
 
-        Parameters
-        ----------
-        noise
-            `noise.alike("Y")` is the first Pauli with Y's correlation on every path, so that
-            equal values need one key.
+        `noise.alike("Y")` is the first Pauli with Y's correlation on every path, so that equal
+        values need one key.
         """
         return self
 
     def word_correlation(self, word: str) -> "Algebra":
         """Of the fidelity of a Bell pair or a GHZ state: the algebra of one correlation.
 
-        State metrics need it. A pair without it is taken for a Werner pair, where it is one.
-
-        Parameters
-        ----------
-        word : str
-            Such as "ZZ" or "XYY".
+        State metrics need it, for a `word` such as "ZZ" or "XYY". A pair without it is taken for a
+        Werner pair, where it is one.
         """
         raise InputError(f"{self.name} is no fidelity of a state with the correlation {word}.")
 

@@ -160,28 +160,11 @@ class ProtocolScheme(Scheme):
     reads: Sequence[str] = ()
 
     def search(self, task: Task, /) -> Iterable[Plan]:
-        """Good plans, each as `score` gives it. Those yielded before a limit runs out are kept.
-
-        Parameters
-        ----------
-        task
-            The question.
-
-        Examples
-        --------
-        >>> def search(self, task):
-        ...     yield self.score(task, {"link": 0})
-        """
+        """Good plans, each as `score` gives it. Those yielded before a limit runs out are kept."""
         raise NotImplementedError
 
     def why_none(self, task: Task, /) -> str | None:
-        """After a search that found nothing: a proof, in words, that no plan meets the task.
-
-        Parameters
-        ----------
-        task
-            The question. Return None for one that may have a plan.
-        """
+        """After a search that found nothing: a proof in words that no plan exists, or else None."""
         return None
 
     def repeaterless_bounds(self, network: "Network", plan: Plan, /) -> Mapping[str, float]:
@@ -198,18 +181,7 @@ class ProtocolScheme(Scheme):
         """A plan with that `protocol` and with the `values` "rate" and "fidelity".
 
         It may have `errors`, `details`, and the `correlations` that state metrics read. Its
-        branches and `memories` may be left empty.
-
-        Parameters
-        ----------
-        task
-            The question.
-        protocol
-            In the JSON form, already checked against the network and the terminals.
-
-        Examples
-        --------
-        >>> def score(self, task, protocol):
-        ...     return qa.Plan(None, [], {"rate": 1.0, "fidelity": 0.9}, protocol=protocol)
+        branches and `memories` may be left empty. The protocol comes in the JSON form, already
+        checked against the network and the terminals.
         """
         raise NotImplementedError

@@ -101,9 +101,6 @@ class StateMetric(Algebra):
     def value(self, state: DeliveredState, /) -> Any:
         """The plan's value. Raise `InputError` for a number of terminals that it does not serve.
 
-        Parameters
-        ----------
-        state
-            It has `rate`, `fidelity` and `correlation(word)`. A word has a letter for each
-            terminal: an even number of Y among X, or of Z among I, such as "XX", "YY" or "ZZI".
+        `state` has `rate`, `fidelity` and `correlation(word)`. A word has a letter for each
+        terminal: an even number of Y among X, or of Z among I, such as "XX", "YY" or "ZZI".
         """

@@ -49,13 +49,7 @@ class Checker:
     """With a `network`, what cannot be proved is sampled on its values too."""
 
     def __init__(self, network: NetworkValues | None = None) -> None:
-        self._network = network
-        self._checkers: dict[Methods, AlgebraChecker] = {}
-
-    def _checker_of(self, methods: Methods) -> "AlgebraChecker":
-        if methods not in self._checkers:
-            self._checkers[methods] = AlgebraChecker(methods, self._network)
-        return self._checkers[methods]
+        self._checker_of = functools.cache(functools.partial(AlgebraChecker, network=network))
 
     def report(self, methods: Methods, whole_trees: bool) -> AlgebraReport:
         """With `whole_trees`, a Steiner algebra is held to the laws of the tree search as well."""
@@ -70,14 +64,8 @@ class Checker:
         if found.order is None and needs_order:
             found = attrs.evolve(found, order=Order("weight", methods.directions))
         purity = found.laws.get("trace") or checker.purity()[1]
-        return AlgebraReport(
-            methods.name,
-            methods.algebra.kind,
-            methods.plugin,
-            found,
-            purity,
-            methods.skips_dead_links,
-        )
+        about = methods.name, methods.algebra.kind, methods.plugin
+        return AlgebraReport(*about, found, purity, methods.skips_dead_links)
 
     def _inputs(self, methods: Methods) -> Iterator[Finding]:
         """Whether the ranges that the proofs assume hold all that their sources can give."""
@@ -109,12 +97,7 @@ class AlgebraChecker:
         digests = _digests(methods)
         self._identity = digests and (_declared(methods), digests)
         self._known = _memory((self._identity, fingerprint(methods.reachable))) if digests else {}
-        self._checks: dict[type[Check], Check] = {}
-
-    def _check(self, kind: type[Check]) -> Check:
-        if kind not in self._checks:
-            self._checks[kind] = kind(self.methods)
-        return self._checks[kind]
+        self._check: Callable[[type[Check]], Check] = functools.cache(lambda kind: kind(methods))
 
     @functools.cached_property
     def _observed(self) -> Observed | None:

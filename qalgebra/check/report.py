@@ -161,25 +161,18 @@ def _verdict_in_words(finding: Finding) -> str:
 class Report:
     """What `validate` found. Printing it gives the table of `qalgebra validate`.
 
-    Attributes
-    ----------
-    ok : bool
-        Whether no law is refuted. The report itself is true when this is.
 
     Examples
     --------
-    >>> report = qa.validate("hops")
-    >>> report
+    >>> qa.validate("hops")
     <Report on hops: 4 proved, 0 tested, 0 refuted>
-    >>> report.ok
-    True
     """
 
     _algebras: tuple[AlgebraReport, ...]
 
     @property
     def ok(self) -> bool:
-        """Whether no law is refuted."""
+        """Whether no law is refuted. The report itself is true when this is."""
         return not any(algebra.refuted for algebra in self._algebras)
 
     def __bool__(self) -> bool:

@@ -8,7 +8,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from operator import itemgetter
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
@@ -47,8 +48,11 @@ def parts_as(prefix: str, parts: Sequence[T]) -> dict[str, T]:
     return {f"{prefix}.{index}": part for index, part in enumerate(parts)}
 
 
-def values_of(declaration: str, prefix: str, names: Iterable[str], given: Inputs) -> Values:
-    return Values(declaration, {name: given[f"{prefix}.{name}"] for name in names})
+class Argument(NamedTuple):
+    """One argument of a plugin's method: its variables, and what makes it of their values."""
+
+    variables: Sequence[str]
+    of: Callable[[Inputs], Any]
 
 
 _COPY_FIRST: tuple[type[dict[str, Any]], ...] = (ForCopy, dict)
@@ -114,6 +118,27 @@ class AlgebraMethods(ABC, Generic[A]):
             method.assume((TRUE,))  # These are half of all methods, and tracing is done every call.
         return method
 
+    def _context(self) -> list[str]:
+        """Variables that every method takes."""
+        return []
+
+    def _taking(
+        self, name: str, shape: ResultForm | None, *arguments: Argument, **example: float
+    ) -> Method:
+        """The plugin's method of that name, called with these arguments."""
+        makers = [argument.of for argument in arguments]
+
+        def body(given: Inputs) -> Any:
+            return getattr(self._bound(given), name)(*[make(given) for make in makers])
+
+        variables = [*self._context(), *(v for argument in arguments for v in argument.variables)]
+        return self._method(name, variables, body, shape, example)
+
+    def _values(self, declaration: str, role: str | None = None) -> Argument:
+        """What it declares of a "link", "node", "path" or "branch", in some role."""
+        names = {f"{role or declaration}.{n}": n for n in getattr(self.algebra, declaration)}
+        return Argument([*names], lambda v: Values(declaration, {names[k]: v[k] for k in names}))
+
 
 S = TypeVar("S", PathAlgebra, TreeAlgebra, SegmentAlgebra)
 
@@ -121,26 +146,14 @@ S = TypeVar("S", PathAlgebra, TreeAlgebra, SegmentAlgebra)
 class SignatureMethods(AlgebraMethods[S]):
     """Of the algebras that build a signature step by step."""
 
-    def _context(self) -> list[str]:
-        """Variables that every method takes."""
-        return []
-
     def _nodes_like(self, *roles: str) -> dict[str, float]:
         """Ordinary values for the nodes in these roles."""
         return {k: x for role in roles for k, x in example_of(role, self.algebra.node).items()}
 
-    def _node(self, prefix: str, given: Inputs) -> Values:
-        return values_of("node", prefix, self.algebra.node, given)
-
     @cached_property
     def start(self) -> Method:
-        def body(given: Inputs) -> Any:
-            bound: Any = self._bound(given)
-            return bound.start(self._node("node", given))
-
-        variables = self._context() + named("node", self.algebra.node)
-        example = example_of("node", self.algebra.node) | {"terminals": 3}
-        return self._method("start", variables, body, None, example)
+        example = self._nodes_like("node")
+        return self._taking("start", None, self._values("node"), terminals=3, **example)
 
     @property
     def width(self) -> int:
@@ -159,22 +172,21 @@ class SignatureMethods(AlgebraMethods[S]):
             )
         return declared
 
-    def _parts(self, prefix: str = "sig") -> list[str]:
-        return named(prefix, range(self.width))
+    def _signature(self, prefix: str = "sig") -> Argument:
+        names = named(prefix, range(self.width))
 
-    def _signature(self, given: Inputs, prefix: str = "sig") -> Any:
-        parts = tuple(given[name] for name in self._parts(prefix))
-        if kind := self.start.named_tuple:
-            kind = self._copy.original(kind)
-            return (self._copy.of(kind) if type(given) is ForCopy else kind)._make(parts)
-        return parts if self.start.shape.is_tuple else parts[0]
+        def signature(given: Inputs) -> Any:
+            parts = tuple(given[name] for name in names)
+            if kind := self.start.named_tuple:
+                kind = self._copy.original(kind)
+                return (self._copy.of(kind) if type(given) is ForCopy else kind)._make(parts)
+            return parts if self.start.shape.is_tuple else parts[0]
+
+        return Argument(names, signature)
 
     def _of_signature(self, name: str, shape: ResultForm | None) -> Method:
-        def body(given: Inputs) -> Any:
-            return getattr(self._bound(given), name)(self._signature(given))
-
-        variables = self._context() + self._parts()
-        return self._method(name, variables, body, shape, dict.fromkeys(variables, 1.0))
+        example = dict.fromkeys([*self._context(), *self._signature().variables], 1.0)
+        return self._taking(name, shape, self._signature(), **example)
 
     @cached_property
     def weight(self) -> Method:
@@ -200,33 +212,20 @@ class SignatureMethods(AlgebraMethods[S]):
 class PathMethods(SignatureMethods[PathAlgebra]):
     """`extend` and `allows` come in pairs, indexed by `step.first`."""
 
-    @cached_property
-    def step_variables(self) -> list[str]:
-        nodes = [name for role in STEP_NODES for name in named(role, self.algebra.node)]
-        return named("link", self.algebra.link) + nodes
-
-    def _step(self, given: Inputs, first: bool) -> Step:
-        here, there, origin = (self._node(role, given) for role in STEP_NODES)
-        return Step(values_of("link", "link", self.algebra.link, given), here, there, origin, first)
+    def _step(self, first: bool) -> Argument:
+        parts = self._values("link"), *(self._values("node", role) for role in STEP_NODES)
+        variables = [name for part in parts for name in part.variables]
+        return Argument(variables, lambda v: Step._make([*(part.of(v) for part in parts), first]))
 
     @cached_property
-    def extend(self) -> tuple[Method, Method]:
-        def method(first: bool) -> Method:
-            return self._method(
-                "extend",
-                self._parts() + self.step_variables,
-                lambda v: self._bound(v).extend(self._signature(v), self._step(v, first)),
-                self.start.shape,
-            )
-
-        return method(False), method(True)
+    def extend(self) -> tuple[Method, ...]:
+        steps = map(self._step, (False, True))
+        return tuple(self._taking("extend", self.start.shape, self._signature(), s) for s in steps)
 
     @cached_property
-    def allows(self) -> tuple[Method, Method]:
-        later, first = self._own_allows
-        if self.skips_dead_links:
-            return self._working_link(later), self._working_link(first)
-        return later, first
+    def allows(self) -> tuple[Method, ...]:
+        own = self._own_allows
+        return tuple(map(self._working_link, own)) if self.skips_dead_links else own
 
     @cached_property
     def skips_dead_links(self) -> bool:
@@ -243,16 +242,8 @@ class PathMethods(SignatureMethods[PathAlgebra]):
         return fails_at_probability_zero("link", self.algebra.link, fails)
 
     @cached_property
-    def _own_allows(self) -> tuple[Method, Method]:
-        def method(first: bool) -> Method:
-            return self._method(
-                "allows",
-                self.step_variables,
-                lambda v: self._bound(v).allows(self._step(v, first)),
-                TRUTH,
-            )
-
-        return method(False), method(True)
+    def _own_allows(self) -> tuple[Method, ...]:
+        return tuple(self._taking("allows", TRUTH, self._step(first)) for first in (False, True))
 
     @cached_property
     def possible(self) -> Method:
@@ -274,12 +265,7 @@ class ContractionMethods(AlgebraMethods[Contraction]):
     ) -> None:
         super().__init__(algebra, plugin)
         self.fields = fields
-        self.own = own or self._method(
-            "contract",
-            named("path", algebra.path),
-            lambda v: self._bound(v).contract(values_of("path", "path", algebra.path, v)),
-            NUMBER,
-        )
+        self.own = own or self._taking("contract", NUMBER, self._values("path"))
         self.paths: dict[str, PathMethods] = {}
         for field in fields.values():
             self.paths |= {field.name: field} if isinstance(field, PathMethods) else field.paths
@@ -374,52 +360,33 @@ class TreeMethods(SignatureMethods[TreeAlgebra]):
     def _context(self) -> list[str]:
         return ["terminals"] if self.terminals is None else []
 
-    def _branch(self, given: Inputs, **more: Any) -> Values:
-        fields = {name: given[f"branch.{name}"] for name in self.algebra.branch}
-        return Values("branch", fields | more)
+    def _each_terminal(self) -> list[Argument]:
+        """Each one's index, or just one variable if their number is open."""
+        if self.terminals is None:
+            return [Argument(["terminal"], itemgetter("terminal"))]
+        return [Argument([], lambda _, index=index: index) for index in range(self.terminals)]  # type: ignore[misc]
 
-    def _per_terminal(
-        self, name: str, variables: list[str], call: Callable[[Any, Inputs, Any], Any]
-    ) -> tuple[Method, ...]:
-        def method(index: int | None) -> Method:
-            return self._method(
-                name,
-                (["terminals", "terminal"] if index is None else []) + variables,
-                lambda v: call(self._bound(v), v, v["terminal"] if index is None else index),
-                self.start.shape,
-            )
+    def _branch_to(self, terminal: Argument) -> Argument:
+        def branch(given: Inputs) -> Values:
+            fields = {name: given[f"branch.{name}"] for name in self.algebra.branch}
+            return Values("branch", fields | {"terminal": terminal.of(given)})
 
-        return (
-            (method(None),) if self.terminals is None else tuple(map(method, range(self.terminals)))
-        )
+        return Argument([*named("branch", self.algebra.branch), *terminal.variables], branch)
 
     @cached_property
     def extend(self) -> tuple[Method, ...]:
-        """One for each terminal, or just one if their number is open."""
-        return self._per_terminal(
-            "extend",
-            self._parts() + named("branch", self.algebra.branch),
-            lambda tree, v, index: tree.extend(self._signature(v), self._branch(v, terminal=index)),
-        )
+        shape, branches = self.start.shape, map(self._branch_to, self._each_terminal())
+        return tuple(self._taking("extend", shape, self._signature(), b) for b in branches)
 
     @cached_property
     def allows(self) -> Method:
-        return self._method(
-            "allows",
-            self._context() + named("node", self.algebra.node),
-            lambda v: self._bound(v).allows(self._node("node", v)),
-            TRUTH,
-        )
+        return self._taking("allows", TRUTH, self._values("node"))
 
     @cached_property
     def invariant(self) -> Method:
         def method(count: Callable[[Any], Any]) -> Method:
-            return self._method(
-                "invariant",
-                [*self._context(), *self._parts(), "served"],
-                lambda v: self._bound(v).invariant(self._signature(v), count(v["served"])),
-                TRUTH,
-            )
+            served = Argument(["served"], lambda given: count(given["served"]))
+            return self._taking("invariant", TRUTH, self._signature(), served)
 
         total = self.terminals
         at_once = method(lambda served: served if isinstance(served, Symbol) else int(served))
@@ -439,23 +406,15 @@ class TreeMethods(SignatureMethods[TreeAlgebra]):
     @cached_property
     def leaf(self) -> tuple[Method, ...]:
         """Like `carry` and `merge`, for a Steiner algebra only."""
-        return self._per_terminal("leaf", [], lambda tree, _, index: tree.leaf(index))
-
-    def _steiner(self, name: str, variables: list[str], second: Callable[[Inputs], Any]) -> Method:
-        return self._method(
-            name,
-            self._context() + self._parts() + variables,
-            lambda v: getattr(self._bound(v), name)(self._signature(v), second(v)),
-            self.start.shape,
-        )
+        return tuple(self._taking("leaf", self.start.shape, t) for t in self._each_terminal())
 
     @cached_property
     def carry(self) -> Method:
-        return self._steiner("carry", named("branch", self.algebra.branch), self._branch)
+        return self._taking("carry", self.start.shape, self._signature(), self._values("branch"))
 
     @cached_property
     def merge(self) -> Method:
-        return self._steiner("merge", self._parts("other"), lambda v: self._signature(v, "other"))
+        return self._taking("merge", self.start.shape, self._signature(), self._signature("other"))
 
     def all(self) -> list[Method]:
         # The parts of a Steiner algebra come first, so that a fault is named where it is.

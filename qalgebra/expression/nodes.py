@@ -1,5 +1,6 @@
 """Expressions over floats. Equal expressions are one object, so `is` compares them."""
 
+import functools
 import hashlib
 import math
 import operator
@@ -136,10 +137,7 @@ def _select(condition: Expr, yes: Expr, no: Expr) -> Expr:
 
 
 def all_of(conditions: Iterable[Expr]) -> Expr:
-    result = TRUE
-    for condition in conditions:
-        result = apply("and", result, condition)
-    return result
+    return functools.reduce(functools.partial(apply, "and"), conditions, TRUE)
 
 
 def in_order(roots: Iterable[Expr], known: Container[Expr] = ()) -> list[Expr]:

@@ -8,44 +8,25 @@ from functools import cached_property
 from qalgebra.algebra.segments import SegmentAlgebra
 from qalgebra.expression.dead_links import example_of, fails_at_probability_zero, is_undefined
 from qalgebra.expression.method import TRUTH, Method
-from qalgebra.expression.methods import SignatureMethods, named, values_of
+from qalgebra.expression.methods import SignatureMethods, named
 from qalgebra.expression.nodes import TRUE
 
 
 class SegmentMethods(SignatureMethods[SegmentAlgebra]):
     @cached_property
     def start(self) -> Method:
-        link, node = self.algebra.link, self.algebra.node
-        example = example_of("link", link) | example_of("left", node) | example_of("right", node)
-        return self._method(
-            "start",
-            list(example),
-            lambda v: self._bound(v).start(
-                values_of("link", "link", link, v), self._node("left", v), self._node("right", v)
-            ),
-            None,
-            example,
-        )
+        ends = self._values("node", "left"), self._values("node", "right")
+        example = example_of("link", self.algebra.link) | self._nodes_like("left", "right")
+        return self._taking("start", None, self._values("link"), *ends, **example)
 
     @cached_property
     def join(self) -> Method:
-        return self._method(
-            "join",
-            self._parts() + self._parts("other") + named("node", self.algebra.node),
-            lambda v: self._bound(v).join(
-                self._signature(v), self._signature(v, "other"), self._node("node", v)
-            ),
-            self.start.shape,
-        )
+        parts = self._signature(), self._signature("other")
+        return self._taking("join", self.start.shape, *parts, self._values("node"))
 
     @cached_property
     def allows(self) -> Method:
-        return self._method(
-            "allows",
-            named("node", self.algebra.node),
-            lambda v: self._bound(v).allows(self._node("node", v)),
-            TRUTH,
-        )
+        return self._taking("allows", TRUTH, self._values("node"))
 
     @cached_property
     def possible(self) -> Method:

@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from qalgebra.check.certificate import IDENTITIES, Order
-from qalgebra.check.decide import Proof, survives
+from qalgebra.check.decide import survives
 from qalgebra.check.findings import PROVED, Assessment, Finding, weakest
-from qalgebra.check.instance import LawInstance, Named, under
+from qalgebra.check.instance import LawInstance, under
 from qalgebra.check.laws.invariants import establish
 from qalgebra.check.laws.orders import part_effects, ranks_one
 from qalgebra.check.laws.repair import RepairableCheck
@@ -24,7 +24,7 @@ from qalgebra.check.logic import Parts, every, implies, node, same
 from qalgebra.check.refute.evaluate import Replay
 from qalgebra.check.refute.sampling import constants_of, draw_at_every_scale
 from qalgebra.expression.methods import PathMethods, parts_as
-from qalgebra.expression.nodes import TRUE, Expr, const, variables
+from qalgebra.expression.nodes import TRUE, const, variables
 
 _SHORT, _LONG = (0, 1, 2, 3), range(4, 17)
 _SHORT_PAIRS = ((1, 1), (1, 2), (2, 1), (2, 2))
@@ -37,20 +37,14 @@ class PathInstance(SignatureInstance[PathMethods]):
 
     def __init__(self, methods: PathMethods, hypothesis: InductiveInvariant | None = None) -> None:
         super().__init__(methods, hypothesis)
-        self.origin = self._node("origin")
+        self.origin = self.node("origin")
         self.empty = self.call(methods.start, under("node", self.origin))
         self.tell("Start at a node", self.origin, "with", self.shown(self.empty))
 
-    def _node(self, name: str) -> Named:
-        return self.values(name, "node")
-
-    def usable(self, signature: Parts) -> Expr:
-        return self.on(self.methods.possible, signature)[0]
-
     def _step(self, who: str, signature: Parts, link_name: str, here: str, there: str) -> Parts:
-        link, reached = self.values(link_name, "link"), self._node(there)
+        link, reached = self.values(link_name, "link"), self.node(there)
         step = under("link", link) | under("origin", self.origin)
-        step |= under("here", self._node(here)) | under("there", reached)
+        step |= under("here", self.node(here)) | under("there", reached)
         first = here == "origin"
         self.assume(self.call(self.methods.allows[first], step)[0])
         longer = self.call(self.methods.extend[first], step | parts_as("sig", signature))
@@ -171,12 +165,6 @@ class PathCheck(RepairableCheck[PathMethods]):
                 needed = 2 + (np.array(constants) - replay(old)[row]) / growth[row]
             lengths |= {round(n) for n in needed.tolist() if _LONG[-1] <= n <= longest}
         return sorted(lengths)[:_MOST_LENGTHS]
-
-    def _proofs(
-        self, cases: Callable[[InductiveInvariant], Iterable[LawInstance]]
-    ) -> Iterator[Proof]:
-        if self._hypothesis:
-            yield None, cases(self._hypothesis)
 
     def _of_one_path(self, law: Callable[[InductiveInvariant | None, int], LawInstance]) -> Finding:
         return self.decider.decide(

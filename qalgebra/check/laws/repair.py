@@ -6,11 +6,13 @@ on Multiple Optimality Criteria" (SIGCOMM 2020).
 
 import itertools
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from qalgebra.check.certificate import Order
+from qalgebra.check.decide import Proof
 from qalgebra.check.findings import PROVED, REFUTED, TESTED, Assessment, Finding
+from qalgebra.check.instance import LawInstance
 from qalgebra.check.laws.base import SignatureCheck
 from qalgebra.check.laws.orders import orders_on_parts, parts_read, ranks_one
 from qalgebra.check.laws.signature import InductiveInvariant
@@ -44,6 +46,12 @@ class RepairableCheck(SignatureCheck[P]):
 
     @abstractmethod
     def _part_effects(self) -> list[float]: ...
+
+    def _proofs(
+        self, cases: Callable[[InductiveInvariant], Iterable[LawInstance]]
+    ) -> Iterator[Proof]:
+        if self._hypothesis:
+            yield None, cases(self._hypothesis)
 
     def _weight_is_signature(self) -> bool:
         names = [f"sig.{index}" for index in range(self.methods.width)]

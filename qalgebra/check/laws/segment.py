@@ -10,7 +10,7 @@ import attrs
 from qalgebra.check.certificate import Order
 from qalgebra.check.decide import survives
 from qalgebra.check.findings import Assessment, Finding
-from qalgebra.check.instance import LawInstance, Named, under
+from qalgebra.check.instance import LawInstance, under
 from qalgebra.check.laws.invariants import establish
 from qalgebra.check.laws.orders import part_effects
 from qalgebra.check.laws.repair import RepairableCheck
@@ -22,7 +22,6 @@ from qalgebra.check.laws.signature import (
 )
 from qalgebra.check.logic import Parts, every, implies, node
 from qalgebra.expression.methods import parts_as
-from qalgebra.expression.nodes import Expr
 from qalgebra.expression.segment_methods import SegmentMethods
 
 Nesting = int | tuple[Any, Any]
@@ -35,12 +34,6 @@ _LARGE: tuple[Nesting, ...] = ((_PAIR, _PAIR), ((_PAIR, 0), 0), *range(2, 11))
 
 
 class SegmentInstance(SignatureInstance[SegmentMethods]):
-    def usable(self, signature: Parts) -> Expr:
-        return self.on(self.methods.possible, signature)[0]
-
-    def _node(self, name: str) -> Named:
-        return self.values(name, "node")
-
     def segment(self, name: str, nesting: Nesting, left: str, right: str) -> Parts:
         """Between the nodes named `left` and `right`; with a hypothesis, any segment."""
         if self.hypothesis:
@@ -50,7 +43,7 @@ class SegmentInstance(SignatureInstance[SegmentMethods]):
             first = self.segment(f"{name}/left", nesting[0], left, middle)
             second = self.segment(f"{name}/right", nesting[1], middle, right)
             return self.joined(f"{name} joins {name}/left and {name}/right", first, second, middle)
-        link, ends = self.values(f"{name} link", "link"), (self._node(left), self._node(right))
+        link, ends = self.values(f"{name} link", "link"), (self.node(left), self.node(right))
         self.assume(self.call(self.methods.allows_link, under("link", link))[0])
         inputs = under("link", link) | under("left", ends[0]) | under("right", ends[1])
         signature = self.call(self.methods.start, inputs)
@@ -65,11 +58,11 @@ class SegmentInstance(SignatureInstance[SegmentMethods]):
         return signature
 
     def joined(self, what: str, left: Parts, right: Parts, at: str) -> Parts:
-        values = under("node", self._node(at))
+        values = under("node", self.node(at))
         allowed = self.call(self.methods.allows, values)[0]
         self.assume(every([self.usable(left), self.usable(right), allowed]))
         signature = self.on(self.methods.join, left, **parts_as("other", right), **values)
-        where = ("at a node", self._node(at)) if values else ()
+        where = ("at a node", self.node(at)) if values else ()
         self.tell(what, *where, "and has", self.shown(signature))
         return signature
 
@@ -145,22 +138,17 @@ class SegmentCheck(RepairableCheck[SegmentMethods]):
         return establish(self.methods, self.decider.prover, real, steps)
 
     def _decide(
-        self,
-        law: Callable[[NewInstance, Nesting, Nesting], Iterable[LawInstance]],
+        self, law: Callable[[NewInstance, Nesting, Nesting], Iterable[LawInstance]]
     ) -> Finding:
         """`law` takes a maker of empty instances, and two nestings."""
 
         def sampled(pairs: Iterable[tuple[Nesting, Nesting]]) -> Iterator[LawInstance]:
             return (instance for pair in pairs for instance in law(self._real, *pair))
 
-        def proofs() -> Iterator[tuple[None, Iterable[LawInstance]]]:
-            if self._hypothesis:
-                yield None, law(lambda: SegmentInstance(self.methods, self._hypothesis), 0, 0)
-
         larger = [pair for n in (*_SMALL[2:], *_LARGE) for pair in ((n, 0), (0, n), (n, n))]
         return self.decider.decide(
             sampled(_SMALL_PAIRS),
-            proofs(),
+            self._proofs(lambda known: law(lambda: SegmentInstance(self.methods, known), 0, 0)),
             sampled(larger[:: 1 if self.methods.join.formula else 4]),
         )
 
@@ -175,9 +163,8 @@ class SegmentCheck(RepairableCheck[SegmentMethods]):
         return self._decide(lambda new, left, right: [monotone(new(), left, right)])
 
     def _comparisons(
-        self, order: Order | None, new: NewInstance, *nestings: Nesting
+        self, order: Order | None, new: NewInstance, first: Nesting, second: Nesting
     ) -> Iterator[LawInstance]:
-        first, second = nestings
         yield respected(new(), order, (first, second))
         yield from (isotone(new(), order, (first, second), side) for side in ("right", "left"))
 

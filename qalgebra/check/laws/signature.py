@@ -50,7 +50,12 @@ class SignatureInstance(LawInstance, Generic[M]):
         return self.on(self.methods.weight, signature)
 
     def usable(self, signature: Parts) -> Expr:
-        return TRUE
+        """Every tree is."""
+        possible = getattr(self.methods, "possible", None)
+        return self.on(possible, signature)[0] if possible else TRUE
+
+    def node(self, name: str) -> dict[str, Expr]:
+        return self.values(name, "node")
 
     def invariant(self, signature: Parts, served: Expr) -> Expr:
         return self.on(self.methods.invariant, signature, served=served)[0]

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from qalgebra.algebra.ranges import Range
@@ -51,9 +51,8 @@ class StarInstance(TreeInstance):
 
 def _at(stage: Stage) -> tuple[StarInstance, Expr]:
     instance = StarInstance(stage.methods, stage.hypothesis)
-    return instance, const(int(stage.terminal)) if stage.in_turn else instance.count(
-        "served", spare=1
-    )
+    served = const(int(stage.terminal)) if stage.in_turn else instance.count("served", spare=1)
+    return instance, served
 
 
 def reached(
@@ -103,9 +102,8 @@ def _forked(
     worse = instance.branch("next")
     better = instance.better_branch(worse, field)
     instance.tell(f"It goes on as A or as B, where A gets the branch with the better {field}")
-    return instance.extended("A", star, terminal, better), instance.extended(
-        "B", star, terminal, worse
-    )
+    a = instance.extended("A", star, terminal, better)
+    return a, instance.extended("B", star, terminal, worse)
 
 
 def finished_label_isotone(methods: TreeMethods, terminal: int, field: str) -> StarInstance:
@@ -219,7 +217,7 @@ class StarCheck(SignatureCheck[TreeMethods]):
         super().__init__(methods, scope_of(methods))
         self._total = methods.terminals or 0
         self._unrolled = StarDomain(methods, None, in_turn=True)
-        self._established: dict[tuple[TreeMethods, bool], StarDomain] = {}
+        self._domain = cache(self._establish)
 
     def real(self) -> Iterator[Reached]:
         return (reached(self.methods, None, served) for served in range(self._total + 1))
@@ -231,15 +229,13 @@ class StarCheck(SignatureCheck[TreeMethods]):
     def _general(self) -> TreeMethods | None:
         return opened(self.methods)
 
-    def _domain(self, methods: TreeMethods, in_turn: bool) -> StarDomain:
+    def _establish(self, methods: TreeMethods, in_turn: bool) -> StarDomain:
         def steps(hypothesis: InductiveInvariant) -> Iterator[Reached]:
             yield reached(methods, None)
             yield from map(extended, StarDomain(methods, hypothesis, in_turn).stages)
 
-        if (methods, in_turn) not in self._established:
-            hypothesis = establish(methods, self.decider.prover, self.real(), steps)
-            self._established[methods, in_turn] = StarDomain(methods, hypothesis, in_turn)
-        return self._established[methods, in_turn]
+        hypothesis = establish(methods, self.decider.prover, self.real(), steps)
+        return StarDomain(methods, hypothesis, in_turn)
 
     def _inductive(self) -> Iterator[StarDomain]:
         """The most general first. Branches come in turn only if that proves more facts."""
@@ -247,10 +243,8 @@ class StarCheck(SignatureCheck[TreeMethods]):
             yield general
         if (fixed := self._domain(self.methods, False)).hypothesis:
             yield fixed
-        if (in_turn := self._domain(self.methods, True)).hypothesis not in (
-            None,
-            fixed.hypothesis,
-        ):
+        in_turn = self._domain(self.methods, True)
+        if in_turn.hypothesis not in (None, fixed.hypothesis):
             yield in_turn
 
     def _decide(self, cases: Callable[[StarDomain], Iterable[LawInstance]]) -> Finding:

@@ -100,9 +100,13 @@ class SteinerInstance(TreeInstance):
         self.tell(f"{what}, which gives", self.shown(merged))
         return merged
 
-    def ordered_pair(self, order: Order, a: Parts, b: Parts) -> dict[str, Parts]:
+    def keeps_order(
+        self, order: Order, a: Parts, b: Parts, step: Callable[[str, Parts], Parts]
+    ) -> "SteinerInstance":
+        """If A is at least as good as B, so it must be after both have taken the step."""
         self.suppose_better(order, a, b)
-        return {"A": a, "B": b}
+        self.demand_better(order, step("A", a), step("B", b))
+        return self
 
 
 def reached(case: Case) -> Reached:
@@ -151,11 +155,8 @@ def merging_never_helps(case: Case) -> SteinerInstance:
 
 def children_commute(case: Case) -> SteinerInstance:
     instance, (junction, first, second) = SteinerInstance(case), case.topologies
-    tree, x, y = (
-        instance.subtree("A", junction),
-        instance.child("X", first),
-        instance.child("Y", second),
-    )
+    tree = instance.subtree("A", junction)
+    x, y = instance.child("X", first), instance.child("Y", second)
     one_way = instance.merged("It then merges Y", instance.merged("A merges X", tree, x), y)
     other_way = instance.merged("It then merges X", instance.merged("Or A merges Y", tree, y), x)
     instance.demand(same(one_way, other_way), "The two ways give different signatures.")
@@ -176,21 +177,17 @@ def extend_is_merge(case: Case, terminal: Terminal) -> SteinerInstance:
 
 def weight_respects(case: Case, order: Order) -> SteinerInstance:
     instance = SteinerInstance(case)
-    ordered_pair = instance.ordered_pair(order, *map(instance.subtree, "AB", case.topologies))
-    instance.demand_better(None, *ordered_pair.values())
+    a, b = map(instance.subtree, "AB", case.topologies)
+    instance.suppose_better(order, a, b)
+    instance.demand_better(None, a, b)
     return instance
 
 
 def carry_keeps(case: Case, order: Order) -> SteinerInstance:
     instance = SteinerInstance(case)
-    ordered_pair, branch = (
-        instance.ordered_pair(order, *map(instance.subtree, "AB", case.topologies)),
-        instance.branch("next"),
-    )
-    instance.demand_better(
-        order, *(instance.carried(name, s, branch) for name, s in ordered_pair.items())
-    )
-    return instance
+    a, b = map(instance.subtree, "AB", case.topologies)
+    branch = instance.branch("next")
+    return instance.keeps_order(order, a, b, lambda name, s: instance.carried(name, s, branch))
 
 
 def carry_follows_branches(case: Case, order: Order, field: str) -> SteinerInstance:
@@ -207,21 +204,19 @@ def carry_follows_branches(case: Case, order: Order, field: str) -> SteinerInsta
 def merge_keeps_junctions(case: Case, order: Order) -> SteinerInstance:
     instance = SteinerInstance(case)
     child = instance.child("X", case.topologies[2])
-    ordered_pair = instance.ordered_pair(order, *map(instance.subtree, "AB", case.topologies))
-    instance.demand_better(
-        order, *(instance.merged(f"{n} merges X", s, child) for n, s in ordered_pair.items())
+    a, b = map(instance.subtree, "AB", case.topologies)
+    return instance.keeps_order(
+        order, a, b, lambda name, tree: instance.merged(f"{name} merges X", tree, child)
     )
-    return instance
 
 
 def merge_keeps_children(case: Case, order: Order) -> SteinerInstance:
     instance = SteinerInstance(case)
     tree = instance.subtree("J", case.topologies[2])
-    ordered_pair = instance.ordered_pair(order, *map(instance.child, "AB", case.topologies))
-    instance.demand_better(
-        order, *(instance.merged(f"J merges {n}", tree, s) for n, s in ordered_pair.items())
+    a, b = map(instance.child, "AB", case.topologies)
+    return instance.keeps_order(
+        order, a, b, lambda name, child: instance.merged(f"J merges {name}", tree, child)
     )
-    return instance
 
 
 _ORDERS_TRIED = 3
@@ -304,7 +299,7 @@ class SteinerCheck(SignatureCheck[TreeMethods]):
     def __init__(self, methods: TreeMethods) -> None:
         super().__init__(methods, scope_of(methods))
         self._choices = [*filter(None, [opened(methods)]), methods]
-        self._hypotheses: dict[TreeMethods, InductiveInvariant | None] = {}
+        self._hypothesis = functools.cache(self._establish)
 
     def _real_cases(self, topologies: Topologies) -> Iterator[Case]:
         fitting = (
@@ -312,21 +307,15 @@ class SteinerCheck(SignatureCheck[TreeMethods]):
         )
         return (Case(self.methods, None, topology) for topology in fitting)
 
-    def real(self) -> Iterator[Reached]:
-        return _reached(self._real_cases)
-
     def purity_instances(self) -> list[LawInstance]:
         return [with_every_call(reached(Case(self.methods, None, ((0, (1,)),))))]
 
     def _inductive(self) -> Iterator[tuple[TreeMethods, InductiveInvariant]]:
-        for methods in self._choices:
-            if methods not in self._hypotheses:
-                steps = functools.partial(inductive_steps, methods)
-                self._hypotheses[methods] = establish(
-                    methods, self.decider.prover, self.real(), steps
-                )
-            if hypothesis := self._hypotheses[methods]:
-                yield methods, hypothesis
+        return ((m, hypothesis) for m in self._choices if (hypothesis := self._hypothesis(m)))
+
+    def _establish(self, methods: TreeMethods) -> InductiveInvariant | None:
+        steps = functools.partial(inductive_steps, methods)
+        return establish(methods, self.decider.prover, _reached(self._real_cases), steps)
 
     def _decide(self, law: Callable[[Cases], Iterator[LawInstance]]) -> Finding:
         proofs = (

@@ -74,10 +74,9 @@ class Prover:
 
     def suspect(self, instance: LawInstance) -> dict[str, float] | None:
         """Values at which the instance seems to fail by more than rounding. They need replaying."""
-        traced = (
-            None if self._wasted > _FAILURE_BUDGET else inlined([instance.given, instance.goal])
-        )
-        if traced is None:
+        if self._wasted > _FAILURE_BUDGET or not (
+            traced := inlined([instance.given, instance.goal])
+        ):
             return None
         obstacle = self.obstacle
         answer = self._search(traced[0], loosened(traced[1], _CLEAR_GAP), instance.ranges)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qalgebra.algebra.ranges import Range
+from qalgebra.algebra.ranges import Range, nearest_in
 from qalgebra.check.instance import LawInstance
 from qalgebra.check.logic import Parts, inlined, loosened, node
 from qalgebra.check.refute.evaluate import Point, Replay
@@ -121,8 +121,8 @@ class SampledInstance:
     def completed(self, partial: Point) -> Point:
         """A solver's values, brought into range, with any value for the inputs that it left."""
         return {
-            name: min(max(partial.get(name, float(self._columns[name][0])), r.least), r.most)
-            for name, r in self.instance.ranges.items()
+            name: nearest_in(allowed, partial.get(name, float(self._columns[name][0])))
+            for name, allowed in self.instance.ranges.items()
         }
 
     def confirms(self, point: Point) -> bool:

@@ -157,10 +157,8 @@ class _Analysis:
         # An analytic function that is monotone and not constant is so strictly.
         first, last = values[:: direction or 1][0], values[:: direction or 1][-1]
         if direction == 0 or not first[1] < last[0]:
-            direction, values = (
-                0,
-                [self.function.bounds_between(points[0], points[-1])] * len(sides),
-            )
+            direction = 0
+            values = [self.function.bounds_between(points[0], points[-1])] * len(sides)
         included = (self.is_defined_at(x, s, False) for x, s in zip(points, sides, strict=True))
         return Stretch(tuple(map(Knot, points, values, included)), direction)
 

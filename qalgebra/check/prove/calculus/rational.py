@@ -122,8 +122,11 @@ class Rational:
     def inverse(self) -> "Rational":
         return Rational.of(self.below, self.above)
 
+    @functools.lru_cache(maxsize=1024)  # noqa: B019
     def derivative(self) -> "Rational":
-        return _derivative(self)
+        p, q = self.above, self.below
+        above = _sum(_product(_slope(p), q), _negated(_product(p, _slope(q))))
+        return Rational.of(above, _product(q, q))
 
     def simple_roots(self) -> list[Fraction]:
         """Its zeros and poles, where a numerator or a denominator of degree one shows them."""
@@ -153,9 +156,3 @@ class Rational:
             return min(ends), max(ends)
         below = intervals.invert(_enclosure(self.below, low, high))
         return intervals.multiply(_enclosure(self.above, low, high), below)
-
-
-@functools.lru_cache(maxsize=1024)
-def _derivative(r: Rational) -> Rational:
-    above = _sum(_product(_slope(r.above), r.below), _negated(_product(r.above, _slope(r.below))))
-    return Rational.of(above, _product(r.below, r.below))
