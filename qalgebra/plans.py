@@ -150,13 +150,7 @@ class Plan:
 
     @property
     def feasible(self) -> bool:
-        """Whether it meets every floor and limit.
-
-        Examples
-        --------
-        >>> qa.Plan("A", [], faults=("its fidelity is too low",)).feasible
-        False
-        """
+        """Whether it meets every floor and limit."""
         return not self.faults
 
     @property
@@ -172,13 +166,7 @@ class Plan:
         return sorted(link for link, count in uses.items() if count > 1)
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan as `--json` prints it.
-
-        Examples
-        --------
-        >>> qa.Plan("A", [], {"rate": 2.0}).to_dict()
-        {'values': {'rate': 2.0}, 'coordinator': 'A', 'shared_links': [], 'branches': []}
-        """
+        """The plan as `--json` prints it."""
         where_given = {
             "protocol": self.protocol,
             "errors": self.errors,

@@ -138,10 +138,7 @@ class Network:
     def index_of(self, terminal: Hashable) -> int:
         """The number of the node with that id or label. Text finds an id that is a number.
 
-        Parameters
-        ----------
-        terminal : hashable
-            An id or a label; "id:7" and "label:7" say which.
+        "id:7" and "label:7" say which is meant.
 
         Examples
         --------
@@ -155,16 +152,8 @@ class Network:
     ) -> Floats:
         """An attribute of every link, held to `allowed`. Errors say that `reader` needs it.
 
+        The range also gives the default for a missing value; a declared `Attribute` has its own.
         The entries of unusable links are in range, but mean nothing.
-
-        Parameters
-        ----------
-        name : str
-            The attribute.
-        allowed : Range, optional
-            Its range, and the default for a missing value. A declared `Attribute` has its own.
-        reader : str
-            The name of the metric or scheme that needs it.
 
         Examples
         --------
@@ -177,39 +166,11 @@ class Network:
     def node_values(
         self, name: str, allowed: Range | None = None, reader: str = "a metric"
     ) -> Floats:
-        """An attribute of every node, held to `allowed`. Errors say that `reader` needs it.
-
-        Parameters
-        ----------
-        name : str
-            The attribute.
-        allowed : Range, optional
-            Its range, and the default for a missing value. A declared `Attribute` has its own.
-        reader : str
-            The name of the metric or scheme that needs it.
-
-        Examples
-        --------
-        >>> network = qa.load({"edges": [{"source": "A", "target": "B", "length": 20}]})
-        >>> network.node_values("site_cost")
-        array([1., 1.])
-        """
+        """As `link_values`, for an attribute of every node."""
         return self._nodes.read(name, allowed, reader)
 
     def describe_link(self, link: int) -> str:
-        """The link as a message names it: "link 3 ('A' to 'B')".
-
-        Parameters
-        ----------
-        link : int
-            The link's number.
-
-        Examples
-        --------
-        >>> network = qa.load({"edges": [{"source": "A", "target": "B", "length": 20}]})
-        >>> print(network.describe_link(0))
-        link 0 ('A' to 'B')
-        """
+        """The link as a message names it: "link 3 ('A' to 'B')"."""
         return self._draft.describe_link(link)
 
     def to_networkx(self) -> Any:

@@ -50,14 +50,7 @@ class Standing:
     ratios: Mapping[str, float | None]
 
     def to_dict(self) -> dict[str, Any]:
-        """The scheme as `qalgebra compare --json` prints it.
-
-        Examples
-        --------
-        >>> comparison = qa.compare(qa.generate("grid", 4, seed=1), [0, 3])
-        >>> comparison.schemes["path"].to_dict()["feasible"]
-        True
-        """
+        """The scheme as `qalgebra compare --json` prints it."""
         return {
             "scheme": self.front.scheme,
             "baseline": self.baseline,
@@ -120,13 +113,7 @@ class Comparison(Result):
         return f"<Comparison of {', '.join(self.schemes)}: {shortened(self._title(), 70)}>"
 
     def to_dict(self) -> dict[str, Any]:
-        """What `qalgebra compare --json` prints.
-
-        Examples
-        --------
-        >>> qa.compare(qa.generate("grid", 4, seed=1), [0, 3]).to_dict()["terminals"]
-        [0, 3]
-        """
+        """What `qalgebra compare --json` prints."""
         return {
             "format": RESULT_FORMAT,
             "terminals": jsonable(self.terminals),

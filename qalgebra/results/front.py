@@ -94,13 +94,7 @@ class Front(Result):
         return f"<Front of {counted(len(self), 'plan')}, {exactness(self)}: {what}>"
 
     def to_dict(self) -> dict[str, Any]:
-        """What `qalgebra route --json` prints.
-
-        Examples
-        --------
-        >>> qa.route(qa.generate("grid", 4, seed=1), [0, 3]).to_dict()["scheme"]
-        'path'
-        """
+        """What `qalgebra route --json` prints."""
         return {
             "format": RESULT_FORMAT,
             "scheme": self.scheme,
@@ -120,12 +114,7 @@ class Front(Result):
         }
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The plans as CSV text, one to a row.
-
-        Parameters
-        ----------
-        path : str or path, optional
-            A file to write the text to as well.
+        """The plans as CSV text, one to a row. With a `path`, it is written there as well.
 
         Examples
         --------
@@ -150,14 +139,7 @@ class Front(Result):
         return plan_sheet(self.solutions, self.objectives, self.exact).data_frame()
 
     def to_text(self, protocol: int | str = 1) -> str:
-        """The table that `print` shows, and below it the protocol of one plan, or of "all".
-
-        Examples
-        --------
-        >>> front = qa.route(qa.generate("grid", 4, seed=1), [0, 3], scheme="repeater")
-        >>> front.to_text("all").count("\\nPlan ") == len(front)
-        True
-        """
+        """The table that `print` shows, and below it the protocol of one plan, or of "all"."""
         chosen = chosen_protocol(protocol)
         if chosen != 1 and self and not self[0].protocol:
             warn(f"Plans of the scheme {self.scheme} have no protocol to show.")

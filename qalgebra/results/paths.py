@@ -50,13 +50,7 @@ class Path:
         return self.nodes[-1]
 
     def to_dict(self) -> dict[str, Any]:
-        """The path as `qalgebra paths --json` prints it.
-
-        Examples
-        --------
-        >>> qa.paths(qa.generate("grid", 4, seed=1), 0, target=1)[0].to_dict()["target"]
-        1
-        """
+        """The path as `qalgebra paths --json` prints it."""
         fields = {"nodes": self.nodes, "links": self.links, "values": self.values}
         return dict(jsonable({"target": self.target, **fields}))
 
@@ -109,13 +103,7 @@ class Paths(Result):
         return f"<Paths: {printable(self._title())}, {exactness(self)}>"
 
     def to_dict(self) -> dict[str, Any]:
-        """What `qalgebra paths --json` prints.
-
-        Examples
-        --------
-        >>> qa.paths(qa.generate("grid", 4, seed=1), 0, metric="hops").to_dict()["metrics"]
-        ['hops']
-        """
+        """What `qalgebra paths --json` prints."""
         return {
             "format": RESULT_FORMAT,
             "source": jsonable(self.source),

@@ -64,14 +64,7 @@ class Threshold(Result):
         return self.front[0] if self.front else None
 
     def to_dict(self) -> dict[str, Any]:
-        """What `qalgebra threshold --json` prints.
-
-        Examples
-        --------
-        >>> surfnet = qa.load("topohub:topozoo/Surfnet", hardware="fibre")
-        >>> qa.threshold(surfnet, ["Delft", "Rotterdam"], vary="fidelity").to_dict()["vary"]
-        'fidelity'
-        """
+        """What `qalgebra threshold --json` prints."""
         return {
             "format": RESULT_FORMAT,
             "vary": self.vary,

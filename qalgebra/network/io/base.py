@@ -50,79 +50,28 @@ class Format(Component):
 
     @staticmethod
     def text_of(content: bytes) -> str:
-        """A file's text, in whichever encoding and with whichever line ends it was saved.
-
-        Parameters
-        ----------
-        content : bytes
-            The whole file.
-
-        Examples
-        --------
-        >>> qa.Format.text_of("Malmö".encode("utf-16"))
-        'Malmö'
-        """
+        """A file's text, in whichever encoding and with whichever line ends it was saved."""
         return decode(content)
 
     @staticmethod
     def json_of(content: bytes) -> Any:
-        """What a JSON file holds. A repeated key or too deep a nesting is an error.
-
-        Parameters
-        ----------
-        content : bytes
-            The whole file.
-
-        Examples
-        --------
-        >>> qa.Format.json_of(b'{"spans": []}')
-        {'spans': []}
-        """
+        """What a JSON file holds. A repeated key or too deep a nesting is an error."""
         from qalgebra.network.io.node_link import parse_json
 
         return parse_json(content)
 
     def recognises(self, content: bytes) -> bool:
-        """Whether a file with one of its suffixes is its own, where formats share a suffix.
-
-        Parameters
-        ----------
-        content : bytes
-            The whole file.
-
-        Examples
-        --------
-        >>> qa.Format().recognises(b"anything")
-        True
-        """
+        """Whether a file with one of its suffixes is its own, where formats share a suffix."""
         return True
 
     def read(self, content: bytes) -> Any:
-        """The file as a node-link document or a networkx graph. Raise `InputError` if it is bad.
-
-        Parameters
-        ----------
-        content : bytes
-            The whole file.
-
-        Examples
-        --------
-        >>> class Pair(qa.Format):
-        ...     def read(self, content):
-        ...         source, target = content.decode().split()
-        ...         return {"edges": [{"source": source, "target": target}]}
-        >>> qa.load(Pair().read(b"A B")).nodes
-        ('A', 'B')
-        """
+        """The file as a node-link document or a networkx graph. Raise `InputError` if it is bad."""
         raise NotImplementedError(f"{type(self).__name__} must define read()")
 
     def write(self, document: Mapping[str, Any]) -> bytes:
         """The file for a node-link document. Optional; `network convert` uses it.
 
-        Parameters
-        ----------
-        document : mapping
-            Has "graph", "nodes" and "edges", with our names and units for the attributes.
+        The document has "graph", "nodes" and "edges", with our names and units for the attributes.
 
         Examples
         --------
