@@ -4,19 +4,21 @@ import atexit
 import errno
 import gc
 import importlib
+import inspect
 import io
 import os
 import pkgutil
 import sys
 import warnings
 from contextlib import suppress
-from typing import Annotated, TextIO
+from typing import Annotated, Any, TextIO
 
 import typer
 
 import qalgebra
 from qalgebra.cli import commands
 from qalgebra.cli.flags import Command
+from qalgebra.cli.options import print_json
 from qalgebra.errors import LawError, QalgebraError, QalgebraWarning
 from qalgebra.option_spelling import flag, spelt_as
 
@@ -51,11 +53,25 @@ def _options(
     pass
 
 
-for module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
-for group in (app, *(inner.typer_instance for inner in app.registered_groups)):
-    for command in group.registered_commands if group else ():
-        command.cls = Command
+class _Command(Command):
+    def invoke(self, context: Any) -> Any:
+        try:
+            return super().invoke(context)
+        except LawError as refusal:
+            # A refuted law is an answer too, so `--json` prints it.
+            if context.params.get("as_json"):
+                print_json({**refusal.report, "exact": False, "reason": str(refusal)})
+            raise
+
+
+for found in pkgutil.iter_modules(commands.__path__):
+    module, group = importlib.import_module(f"{commands.__name__}.{found.name}"), app
+    if hasattr(module, "GROUP"):
+        group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+        app.add_typer(group, name=found.name, help=module.GROUP)
+    for name, member in vars(module).items():
+        if inspect.isfunction(member) and member.__module__ == module.__name__ and name[0] != "_":
+            group.command(name.strip("_").replace("_", "-"), cls=_Command)(member)
 
 
 def _say(line: str) -> None:

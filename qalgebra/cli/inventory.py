@@ -13,7 +13,7 @@ from qalgebra.network.io.choice import BUILT_IN
 from qalgebra.plans import jsonable
 from qalgebra.registry.catalogue import Catalogue
 from qalgebra.registry.resolver import Resolver, terminals_served
-from qalgebra.report.tables import print_table, printable
+from qalgebra.report.tables import printable, table_lines
 
 Row = dict[str, Any]
 
@@ -120,9 +120,8 @@ def print_inventory(listed: Mapping[str, list[Row]]) -> None:
     for group, columns in _COLUMNS.items():
         if rows := listed[group]:
             heading = group.removesuffix("s").replace("_", " ")
-            print_table(
-                [heading, *columns], ([_name(r), *(_cell(r[c]) for c in columns)] for r in rows)
-            )
+            cells = ([_name(row), *(_cell(row[column]) for column in columns)] for row in rows)
+            print(*table_lines([heading, *columns], cells), sep="\n")
             for why_not in filter(None, (row.get("why_not") for row in rows)):
                 print(printable(why_not))
             print()

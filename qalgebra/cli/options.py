@@ -1,14 +1,12 @@
 """Arguments that several commands share."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from qalgebra.cli.flags import flags_for
-from qalgebra.errors import LawError
 from qalgebra.network.options import NetworkOptions
 from qalgebra.option_spelling import options_of
 from qalgebra.routing.options import Rules, effort
@@ -46,14 +44,3 @@ def show(result: Any, as_json: bool) -> None:
         print_json(result.to_dict())
     else:
         print(result)
-
-
-@contextmanager
-def refusal_as_json(as_json: bool) -> Iterator[None]:
-    """A refuted law is an answer too, so `--json` prints it."""
-    try:
-        yield
-    except LawError as refusal:
-        if as_json:
-            print_json({**refusal.report, "exact": False, "reason": str(refusal)})
-        raise

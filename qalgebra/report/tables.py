@@ -48,16 +48,14 @@ def figure(value: Any) -> str:
     return f"({', '.join(map(figure, value))})" if isinstance(value, tuple) else f"{value:.6g}"
 
 
-def table_lines(
-    headers: Sequence[str], rows: Iterable[Sequence[str]], wrapped: int = 1
-) -> list[str]:
-    """On a narrow terminal headers and the last `wrapped` columns give way; elsewhere none do."""
+def table_lines(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
+    """On a narrow terminal the headers and the last column give way; elsewhere none do."""
     screen = Console(
         markup=False, highlight=False, emoji=False, color_system=None, force_jupyter=False
     )
     if not screen.is_terminal:
         screen.width = UNBOUNDED_WIDTH
-    rows, fixed = list(rows), len(headers) - wrapped
+    rows, fixed = list(rows), len(headers) - 1
     widths = [
         max(len(line) for cell in column for line in cell.split("\n"))
         for column in zip(headers, *rows, strict=True)
@@ -72,12 +70,3 @@ def table_lines(
     with screen.capture() as captured:
         screen.print(table)
     return [line.rstrip() for line in captured.get().splitlines()]
-
-
-def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], wrapped: int = 1) -> None:
-    print_lines(table_lines(headers, rows, wrapped))
-
-
-def print_lines(lines: Iterable[str]) -> None:
-    for line in lines:
-        print(line)

@@ -11,7 +11,7 @@ from qalgebra.errors import InputError, warn
 from qalgebra.files import naming
 from qalgebra.option_spelling import spelt_as, study_key
 from qalgebra.report.destinations import require_extra
-from qalgebra.report.tables import print_lines, printable
+from qalgebra.report.tables import printable
 from qalgebra.sweep.engines.cluster import connected, run_on_cluster
 from qalgebra.sweep.engines.local import run_locally, usable_cores
 from qalgebra.sweep.job import Job
@@ -58,7 +58,7 @@ def sweep(
         written = [results.path, *_write(summary, folder)]
         successes = Counter(results.succeeded[key] for key in point_of)
     print_summary(summary)
-    print_lines([*caveats, f"Wrote {', '.join(map(printable, written))}"])
+    print(*caveats, f"Wrote {', '.join(map(printable, written))}", sep="\n")
     if summary.of_other_versions:
         warn(
             f"Another version of qalgebra ran {summary.of_other_versions:,} of these trials. They "

@@ -28,14 +28,9 @@ def compare(
 
     outputs = Outputs(plot, None, None, inputs=(network, loading.get("nodes")))
     loaded = load(network, **loading, plugin=plugin)
-    with options.refusal_as_json(as_json):
-        comparison = compare(loaded, terminal, repeaters=repeaters, plugin=plugin, **asked)
+    comparison = compare(loaded, terminal, repeaters=repeaters, plugin=plugin, **asked)
     try:
         outputs.write(comparison, loaded)
     finally:
         options.show(comparison, as_json)
     raise typer.Exit(0 if comparison else 1)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(compare)

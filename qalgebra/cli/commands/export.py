@@ -6,6 +6,8 @@ import typer
 from qalgebra.cli import options
 from qalgebra.option_spelling import quoted
 
+GROUP = "Write a plan as the input of a simulator."
+
 
 def sequence(
     network: options.NetworkName,
@@ -33,9 +35,3 @@ def sequence(
     print(f'  pip install "sequence~=1.3.1"\n  python {quoted(script)}\n')
     print("SeQUeNCe's rate and fidelity will differ from the plan's:")
     print("\n".join(f"- {printable(sentence)}" for sentence in differences(loaded, chain)))
-
-
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-    group.command()(sequence)
-    app.add_typer(group, name="export", help="Write a plan as the input of a simulator.")

@@ -1,11 +1,9 @@
 """`qalgebra list`."""
 
-import typer
-
 from qalgebra.cli.options import AsJson, Plugins, print_json
 
 
-def list_components(plugin: Plugins = None, as_json: AsJson = False) -> None:
+def list_(plugin: Plugins = None, as_json: AsJson = False) -> None:
     """Show the algebras, schemes, states, link variants and formats that plugins supply."""
     from qalgebra.cli.inventory import inventory, print_inventory
     from qalgebra.registry.catalogue import catalogue
@@ -15,7 +13,3 @@ def list_components(plugin: Plugins = None, as_json: AsJson = False) -> None:
         print_json(found)
     else:
         print_inventory(found)
-
-
-def register(app: typer.Typer) -> None:
-    app.command("list")(list_components)

@@ -11,11 +11,12 @@ from qalgebra.cli import options
 if TYPE_CHECKING:
     from qalgebra.network.graph import Network
 
+GROUP = "Look at, convert and generate networks."
 NodesOut = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Where a CSV's node table goes. [default: NAME.nodes.csv]"),
 ]
-Span = Annotated[
+Spread = Annotated[
     str | None,
     typer.Option(metavar="X|LOW:HIGH|none", help="A constant, a uniform range, or left out."),
 ]
@@ -40,7 +41,7 @@ def info(
         print(as_text(summary))
 
 
-def list_nodes(
+def nodes(
     network: options.NetworkName,
     text: Annotated[str, typer.Argument(help="List only the names that contain this.")] = "",
     *,
@@ -92,38 +93,27 @@ def generate(
     width: Annotated[
         float | None, typer.Option(metavar="KM", help="The side of an rgg's or a grid's square.")
     ] = None,
-    fidelity: Span = None,
-    gamma: Span = None,
-    probability: Span = None,
-    time: Span = None,
-    length: Span = None,
-    swap_probability: Span = None,
-    coherence_time: Span = None,
-    merge_probability: Span = None,
-    modes: Span = None,
-    preparation_time: Span = None,
-    gate_fidelity: Span = None,
+    fidelity: Spread = None,
+    gamma: Spread = None,
+    probability: Spread = None,
+    time: Spread = None,
+    length: Spread = None,
+    swap_probability: Spread = None,
+    coherence_time: Spread = None,
+    merge_probability: Spread = None,
+    modes: Spread = None,
+    preparation_time: Spread = None,
+    gate_fidelity: Spread = None,
     plugin: options.Plugins = None,
 ) -> None:
     """Make a seeded random network. The defaults are those of the paper."""
+    given = dict(locals())
     from qalgebra.network import generators
     from qalgebra.network.io.node_link import NodeLink
     from qalgebra.network.io.save import document_of
 
-    texts = {
-        "fidelity": fidelity,
-        "gamma": gamma,
-        "probability": probability,
-        "time": time,
-        "length": length,
-        "swap_probability": swap_probability,
-        "coherence_time": coherence_time,
-        "merge_probability": merge_probability,
-        "modes": modes,
-        "preparation_time": preparation_time,
-        "gate_fidelity": gate_fidelity,
-    }
-    spans = {name: _span(text) for name, text in texts.items() if text is not None}
+    attributes = [name for name, kind in generate.__annotations__.items() if kind is Spread]
+    spans = {name: _span(given[name]) for name in attributes if given[name] is not None}
     made = generators.generate(
         family, size, seed=seed, mean_degree=mean_degree, width=width, **spans
     )
@@ -158,12 +148,3 @@ def _save(network: "Network", out: Path, nodes_out: Path | None, plugin: Any) ->
 
     nodes = save(network, out, nodes_out, plugin)
     print(f"Wrote {out}{f'; read it with --nodes {nodes}' if nodes else ''}", file=sys.stderr)
-
-
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-    group.command()(info)
-    group.command("nodes")(list_nodes)
-    for command in (convert, generate, topohub):
-        group.command()(command)
-    app.add_typer(group, name="network", help="Look at, convert and generate networks.")

@@ -25,7 +25,3 @@ def new_plugin(
         f"  qalgebra validate {names.metric}\n"
         f"  pytest {where}"
     )
-
-
-def register(app: typer.Typer) -> None:
-    app.command("new-plugin")(new_plugin)

@@ -31,11 +31,6 @@ def paths(
     """Find the non-dominated paths from a node, under any path metrics."""
     from qalgebra.routing.api.paths import paths
 
-    with options.refusal_as_json(as_json):
-        found = paths(network, source, target, metric=metric, plugin=plugin, **asked, **loading)
+    found = paths(network, source, target, metric=metric, plugin=plugin, **asked, **loading)
     options.show(found, as_json)
     raise typer.Exit(0 if found else 1)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(paths)

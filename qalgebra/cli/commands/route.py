@@ -37,15 +37,10 @@ def route(
     outputs = Outputs(plot, plot_plan, csv, inputs=(network, loading.get("nodes")))
     chosen_protocol(protocol)
     loaded = load(network, **loading, plugin=plugin)
-    with options.refusal_as_json(as_json):
-        front = route(loaded, terminal, plugin=plugin, **asked)
+    front = route(loaded, terminal, plugin=plugin, **asked)
     try:
         outputs.write(front, loaded)
     finally:
         # A disk that filled up meanwhile must not cost the answer.
         options.show(front if as_json else front.to_text(protocol), as_json)
     raise typer.Exit(0 if front else 1)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(route)

@@ -25,14 +25,9 @@ def sensitivity(
     from qalgebra.routing.api.sensitivity import chart_writer, sensitivity
 
     write = chart_writer(plot, inputs=(network, loading.get("nodes")))
-    with options.refusal_as_json(as_json):
-        ranked = sensitivity(network, terminal, factor=factor, plugin=plugin, **asked, **loading)
+    ranked = sensitivity(network, terminal, factor=factor, plugin=plugin, **asked, **loading)
     try:
         write(ranked)
     finally:
         options.show(ranked, as_json)
     raise typer.Exit(0 if ranked else 1)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(sensitivity)

@@ -55,8 +55,7 @@ def share(
 
     outputs = AllocationOutputs(plot, csv, (network, loading.get("nodes"), demands))
     loaded = load(network, **loading, plugin=plugin)
-    with options.refusal_as_json(as_json):
-        schedule = api.share(loaded, demands, goal=goal, plugin=plugin, **asked)
+    schedule = api.share(loaded, demands, goal=goal, plugin=plugin, **asked)
     try:
         outputs.save(schedule, loaded)
     finally:
@@ -100,16 +99,10 @@ def place(
         plot, csv, (network, loading.get("nodes"), demands), point, out, plugin
     )
     loaded = load(network, **loading, plugin=plugin)
-    with options.refusal_as_json(as_json):
-        placement = api.place(loaded, demands, budget=budget, plugin=plugin, **asked)
+    placement = api.place(loaded, demands, budget=budget, plugin=plugin, **asked)
     try:
         outputs.save(placement, loaded)
     finally:
         chosen = outputs.chosen(placement) if point else None
         options.show(placement if as_json else placement._summary(chosen=chosen).text(), as_json)
     raise typer.Exit(0 if placement else 1)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(share)
-    app.command()(place)

@@ -41,7 +41,3 @@ def sweep(
         print("Stopped. Finished trials are saved; the same command goes on.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
     raise typer.Exit(0 if answered else 1)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(sweep)

@@ -20,11 +20,6 @@ def threshold(
     """Find how good one hardware value must be for some plan to meet the limits."""
     from qalgebra.routing.api.threshold import threshold
 
-    with options.refusal_as_json(as_json):
-        needed = threshold(network, terminal, vary=vary, plugin=plugin, **asked, **loading)
+    needed = threshold(network, terminal, vary=vary, plugin=plugin, **asked, **loading)
     options.show(needed, as_json)
     raise typer.Exit(0 if needed else 1)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(threshold)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from qalgebra.cli.options import AsJson, Plugins, print_json
+from qalgebra.cli.options import AsJson, Plugins, show
 
 
 def validate(
@@ -25,13 +25,5 @@ def validate(
     from qalgebra.check import api
 
     report = api.validate(names, terminals=terminals, plugin=plugin, state=state)
-    if as_json:
-        print_json(report.to_dict())
-    else:
-        print(report)
-    if not report.ok:
-        raise typer.Exit(1)
-
-
-def register(app: typer.Typer) -> None:
-    app.command("validate")(validate)
+    show(report, as_json)
+    raise typer.Exit(0 if report.ok else 1)

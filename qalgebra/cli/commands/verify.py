@@ -45,10 +45,7 @@ def verify(
     source = context.get_parameter_source("shots")
     asked = None if source and source.name == "DEFAULT" else shots
     found = verify(loaded, saved, shots=asked, seed=seed, plan=plan, circuit=circuit, plugin=plugin)
-    if as_json:
-        options.print_json(found.to_dict())
-    else:
-        print(found)
+    options.show(found, as_json)
     if not found.agrees and not found.disagrees:
         first = next(verdict for verdict in found.verdicts if verdict.unchecked)
         raise LimitError(
@@ -56,7 +53,3 @@ def verify(
             "use --plan."
         )
     raise typer.Exit(0 if found.agrees else 1)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(verify)
