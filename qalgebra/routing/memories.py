@@ -137,13 +137,14 @@ class _Crossing(PathAlgebra):
 class _Merging(SteinerAlgebra):
     name, better, node = "memories for a merge", "lower", {"may merge": Range(0, 1)}
 
-    def start(self, node: Any) -> float:
+    def start(self, node: Any) -> Any:
         return 0.0
 
     def carry(self, signature: Any, other: Any, /) -> Any:
         return signature
 
-    leaf, merge = start, carry
+    leaf: Any = start
+    merge = carry
 
     def allows(self, node: Values) -> Any:
         return node["may merge"] > 0

@@ -106,14 +106,13 @@ def threshold(
     loaded, found, rules, effort = call = read_call(locals())
     with declaring(loaded._settings.attributes):
         key, (declared, _, filled) = Span.of(str(vary)), hardware_key(str(vary))
-    request, profile = (
-        request_for(loaded, terminals, found, rules, effort),
-        loaded._settings.hardware,
-    )
+    request = request_for(loaded, terminals, found, rules, effort)
+    profile = loaded._settings.hardware
     if key.name in ("efficiency", "attenuation") and not profile:
         cure = option("hardware", "fibre")
         raise InputError(f"Varying {key.name} needs a profile for the rest. Add {cure}.")
-    guess = profile and (profile.own_link | profile.own_node | profile.numbers).get(key.name)
+    given = {**profile.own_link, **profile.own_node, **profile.numbers} if profile else {}
+    guess = given.get(key.name)
     whole, key = key, key.narrowed(guess, functools.partial(_is_possible, loaded, key.name))
     trials = _Trials(request, key.name, effort)
     _require_effect(trials, key, filled)
