@@ -28,7 +28,8 @@ TREE_ROUNDS = IN_ROUNDS._replace(
     few_pairs=0,
     first_tree_loss=2,
     junction_loss=1,
-    first_label_losses=(0.5, 0.5),
+    first_terminal_loss=0.08,
+    first_junction_loss=0.5,
     exact_tree_loss=0.05,
 )
 

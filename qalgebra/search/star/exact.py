@@ -30,8 +30,6 @@ from qalgebra.search.star.bounds.weighted_sum.rounds import refine_by_weighted_s
 from qalgebra.search.star.centres import Centres, FoundStar
 from qalgebra.search.threads import in_threads
 
-FEW_ARCS = 1024
-
 
 class Ending(NamedTuple):
     stopped: Exhausted | None
@@ -115,7 +113,7 @@ class _StarSearch:
             is_long = first_bound.longest_branch() >= long_branch
             by_sums = is_long and refine_by_weighted_sums(centres, sensitivity, self.effort)
             if tuning.uses_heuristics and not by_sums:
-                offer_heuristic_stars(centres, sensitivity)
+                offer_heuristic_stars(centres, sensitivity, tuning.least_loss)
             refine_by_merged_labels(centres, sensitivity.unit, self.effort)
         self._combine(centres)
 
@@ -124,7 +122,7 @@ class _StarSearch:
         program, size = self.program, self.size
         is_simple, is_small = (
             program.labels.keys <= 2,
-            len(self.searches[0].graph.neighbours) <= FEW_ARCS,
+            len(self.searches[0].graph.neighbours) <= self.effort.tuning.few_arcs,
         )
         if is_small or (is_simple and len(centres) > size / 4):
             for search in self.searches:

@@ -29,14 +29,13 @@ from qalgebra.search.tree.bounds import Pruner
 from qalgebra.search.tree.clusters import Hypergraph
 from qalgebra.search.tree.pareto_branches import ParetoBranches
 from qalgebra.search.tree.table import SubtreeTable
+from qalgebra.search.tuning import Tuning
 
 Closed = Callable[[int], frozenset[int]]
 """The links that a branch may not use, by the set of terminals below it."""
 
-# These steer the work, never the result.
 GRID = 512
 """About how many values of each key each round adds to those that thresholds may take."""
-WORTH_REFINING, OF_SUFFIXES, FINEST_BOUND_LOSS = 2.5, 8.0, 0.0005
 
 
 class BranchTable(NamedTuple):
@@ -73,9 +72,27 @@ class _Origin:
         last = max(pairs[-1], self.feasible.sets.groups.max(initial=0))
         self.feasible = self.feasible.together_with(found, last + 1)
 
+    def typical(self, pairs: Indices) -> Rows:
+        """For each pair, one of its feasible branches, or infinities."""
+        rows, groups, _ = self.feasible.sets
+        first, end = (np.searchsorted(groups, pairs, side) for side in ("left", "right"))
+        rows = np.r_[rows, np.full((1, rows.shape[1]), np.inf)]
+        return np.asarray(rows[np.where(first < end, (first + end) // 2, -1)])
+
     def settle(self, exact: FeasibleBranches, pairs: Indices) -> None:
         self.feasible = exact._replace(sets=exact.sets._replace(groups=pairs[exact.sets.groups]))
         self.bounds, self.loss, self.search = self.feasible.sets, 0.0, None
+
+
+def _unless_dominated(thresholds: Rows, feasible: Rows, keys: int) -> Rows:
+    """`keys` thresholds for each, which leave out what is worse in every key than `feasible`.
+
+    That keeps a search near its ends, even where a threshold alone would allow any detour.
+    """
+    split, each = thresholds[:, None].repeat(keys, axis=1), np.arange(keys)
+    lenient = feasible * (1 + SAME_POINT * np.sign(feasible))
+    split[:, each, each] = np.minimum(thresholds, lenient)[:, :keys]
+    return split.reshape(-1, thresholds.shape[1])
 
 
 class BranchClusters:
@@ -171,41 +188,64 @@ class BranchClusters:
                 origin.add(self._heuristic.between(search, self._end_of[pairs]), pairs)
                 origin.has_suggestions = True
 
-    def bound(self, nodes: set[int], unit: Tolerances, loss: float, each: int) -> None:
-        """From those of the nodes that have only ideal points, set labels merged within `loss`.
-
-        The loss rises if that would make more than `each` labels for each node.
-        """
-        for origin, clusters, pairs in self._inexact(nodes, "bounding"):
+    def bound(self, terminals: set[int], unit: Tolerances, tuning: Tuning) -> None:
+        """From those that have only ideal points, set merged labels: coarser if they are many."""
+        size = len(self.exact.graph.node_rows)
+        loss, most = (
+            tuning.first_terminal_loss * size**0.5,
+            FIRST_LABELS + tuning.first_labels * size,
+        )
+        for origin, clusters, pairs in self._inexact(terminals, "bounding"):
             while not origin.search and origin.loss:
                 search = self.exact.search(origin.node, origin.closed)
-                most = FIRST_LABELS + each * search.label_setting.size if loss < 1 else np.inf
+                within = unit.times(loss).labels
                 try:
-                    search.refine(self._end_of[pairs], NO_COMPLETION, unit.times(loss).labels, most)
+                    search.refine(
+                        self._end_of[pairs], NO_COMPLETION, within, most if loss < 1 else np.inf
+                    )
                 except TooManyLabels:
                     loss *= 2
                     continue
                 origin.search, origin.loss = search, loss
                 self._take(origin, pairs, clusters, np.full(clusters.rows.shape, np.inf))
 
-    def bound_again(self, graph: Hypergraph, pruner: Pruner, unit: Tolerances, loss: float) -> None:
+    def begin(self, nodes: set[int]) -> None:
+        """Give those that have no labels their ideal points, and the best branch in each key."""
+        for origin, _, pairs in self._inexact(nodes, "bounding"):
+            if not origin.search:
+                origin.search = search = self.exact.search(origin.node, origin.closed)
+                ideals, ends = search.find_ideals(), self._end_of[pairs]
+                places = np.flatnonzero(np.isin(ends, ideals.nodes)).astype(INDEX)
+                paths, items = search.label_setting.best_paths(ideals, ends[places])
+                origin.add(search.evaluated(paths, places.repeat(search.rules.keys), items), pairs)
+
+    def bound_again(
+        self, graph: Hypergraph, pruner: Pruner, unit: Tolerances, loss: float, tuning: Tuning
+    ) -> None:
         """Replace the labels that are much coarser than `loss`, within completion bounds."""
-        nodes = {o.node for o in self._origins if o.search and o.loss > WORTH_REFINING * loss}
+        nodes = {o.node for o in self._origins if o.search and o.loss > tuning.loss_step * loss}
         if not (due := [clusters.items for origin, clusters in self._alive(nodes) if origin.loss]):
             return
-        carries = graph.carries
+        carries, fields = graph.carries, self._program.fields
         thresholds = pruner.thresholds(
             carries[np.isin(~carries[:, RIGHT], np.concatenate(due))], self._grid
         )
-        coarse = unit.times(max(loss, FINEST_BOUND_LOSS))
         for origin, clusters, pairs in self._inexact(nodes, "bounding"):
             if search := origin.search:
+                # Labels multiply as the loss falls, so where they are many it falls by one step.
+                is_few = len(search.labels.items) < tuning.few_to_refine and origin.loss < np.inf
+                step = min(origin.loss / tuning.loss_step, tuning.first_junction_loss)
+                origin.loss = loss if is_few or step < tuning.least_loss / 2 else max(loss, step)
+                coarse = unit.times(max(origin.loss, tuning.least_loss / 2))
                 ends, own = self._end_of[pairs], thresholds[clusters.items]
-                places = np.searchsorted(pairs, clusters.groups).astype(INDEX)
-                test = self._pruning_test(RowSets(-own, places, places), len(ends), coarse.branches)
-                completion = search.completion_bounds(test, ends, coarse.times(OF_SUFFIXES).labels)
-                search.refine(ends, completion, coarse.labels if loss else None)
-                origin.loss = loss
+                places = np.searchsorted(pairs, clusters.groups).astype(INDEX).repeat(fields)
+                negated = -_unless_dominated(own, origin.typical(clusters.groups), fields)
+                test = self._pruning_test(
+                    RowSets(negated, places, places), len(ends), coarse.branches
+                )
+                of_suffixes = coarse.times(tuning.of_suffixes).labels
+                completion = search.completion_bounds(test, ends, of_suffixes)
+                search.refine(ends, completion, coarse.labels if origin.loss else None)
                 self._take(origin, pairs, clusters, own)
 
     def _take(self, origin: _Origin, pairs: Indices, clusters: RowSets, thresholds: Rows) -> None:

@@ -14,14 +14,6 @@ from qalgebra.search.tree.clusters import Splitter, TooManyJoins
 from qalgebra.search.tree.subtrees import FeasibleTrees
 from qalgebra.search.tuning import Tuning
 
-# These steer the work, never the result.
-LOSS_STEP, LEAST_LOSS = 2.5, 1e-4
-OF_LABELS, OF_FEASIBLE, MOST_FEASIBLE_LOSS = 0.3, 0.3, 0.02
-FEW_LABELS = 100_000
-"""For all origins together, so that exact branches cost less than another round."""
-TERMINAL_LABELS, JUNCTION_LABELS = 300, 40
-"""How many a first search may make, for each node."""
-FEW_PER_CLUSTER = 1.3
 UNLIMITED = 1e30
 
 
@@ -43,7 +35,7 @@ class TreeRounds:
 
     def run(self) -> None:
         """Offer the incumbents every tree of `graph` that they do not dominate."""
-        measured = None
+        measured, tuning = None, self._tuning
         while len(self._branches):
             self._branches.try_exact(self._due())
             self._branches.try_exact(self._due())  # The terminals have shown what a search costs.
@@ -54,15 +46,16 @@ class TreeRounds:
                 # The first incumbents are few, and tell little of the front's spread.
                 rough = self._sensitivity()
                 self._branches.suggest(self._terminals | self._junctions(), rough)
-                self._improve(rough.unit.times(2 * MOST_FEASIBLE_LOSS))
+                self._improve(rough.unit.times(2 * tuning.feasible_tree_loss))
                 measured = self._sensitivity()
                 continue
             self._branches.suggest(self._junctions(), measured)
             self._refine_branches(measured.unit)
             self._split(measured.unit)
-            self._improve(measured.unit.times(min(OF_FEASIBLE * self._loss, MOST_FEASIBLE_LOSS)))
+            loss = min(tuning.of_feasible * self._loss, tuning.feasible_tree_loss)
+            self._improve(measured.unit.times(loss))
             self.unexplored = self._pruner.root_points()
-            self._loss /= LOSS_STEP
+            self._loss /= tuning.loss_step
 
     def _prune(self) -> None:
         self.graph, self._pruner = self._splitter.pruned(self.graph, self._incumbents.upper_bounds)
@@ -71,7 +64,9 @@ class TreeRounds:
     def _due(self) -> set[int]:
         """The origins to search from. Junctions are many, so they wait until fewer are left."""
         inexact, exact = self._branches.inexact_origins(), self._branches.exact
-        are_cheap = exact.most_labels and 0 < len(inexact) * exact.usual_labels < FEW_LABELS
+        are_cheap = (
+            exact.most_labels and 0 < len(inexact) * exact.usual_labels < self._tuning.few_labels
+        )
         is_time = are_cheap or self._loss <= self._tuning.junction_loss
         return inexact if is_time else inexact & self._terminals
 
@@ -91,12 +86,11 @@ class TreeRounds:
         return sensitivity(program, junction[0], [rows[0] for rows in labels], samples)
 
     def _refine_branches(self, unit: Tolerances) -> None:
-        tuning, due = self._tuning, self._due()
-        terminals, junctions = tuning.first_label_losses
-        self._branches.bound(due & self._terminals, unit, terminals, TERMINAL_LABELS)
-        loss = OF_LABELS * self._loss if self._loss > tuning.exact_tree_loss else 0.0
-        self._branches.bound_again(self.graph, self._pruner, unit, loss)
-        self._branches.bound(due, unit, junctions, JUNCTION_LABELS)
+        tuning = self._tuning
+        self._branches.bound(self._terminals, unit, tuning)
+        self._branches.begin(self._due())
+        loss = tuning.of_prefixes * self._loss if self._loss > tuning.exact_tree_loss else 0.0
+        self._branches.bound_again(self.graph, self._pruner, unit, loss, tuning)
 
     def _split(self, unit: Tolerances) -> None:
         """If finer clusters would have too many joins, the old ones only get tighter bounds."""
@@ -136,8 +130,8 @@ class TreeRounds:
             self._branches
         )
         pairs = len(self.graph.joins) * each**2
-        is_small = pairs < self._tuning.few_pairs or each < FEW_PER_CLUSTER
-        return is_small or self._loss < LEAST_LOSS
+        is_small = pairs < self._tuning.few_pairs or each < self._tuning.few_per_cluster
+        return is_small or self._loss < self._tuning.least_loss / 10
 
     def _finish(self) -> None:
         table = self._branches.feasible(len(self.graph.branches))

@@ -35,7 +35,7 @@ QUESTIONS = [
 COURSES = {
     "fine": tuned.IN_ROUNDS,
     "coarse": tuned.TREE_ROUNDS,
-    "unsplit": tuned.TREE_ROUNDS._replace(most_joins=0),
+    "unsplit": tuned.TREE_ROUNDS._replace(most_joins=0, few_to_refine=0),
 }
 
 

@@ -4,11 +4,9 @@ from qalgebra.search.paths.weighted_sums import HeuristicBranches
 from qalgebra.search.sensitivity import Sensitivity
 from qalgebra.search.star.centres import Centres
 
-LOSS = 0.001
 
-
-def offer_heuristic_stars(centres: Centres, sensitivity: Sensitivity) -> None:
-    tolerances, budget, feasible = sensitivity.unit.times(LOSS), centres.budget, []
+def offer_heuristic_stars(centres: Centres, sensitivity: Sensitivity, loss: float) -> None:
+    tolerances, budget, feasible = sensitivity.unit.times(loss), centres.budget, []
     graph = heuristic = None
     for search in centres.searches:
         if heuristic is None or search.graph is not graph:
