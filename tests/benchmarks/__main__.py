@@ -1,111 +1,68 @@
-"""Print the tables of docs/performance.md: python -m tests.benchmarks [SECTION]..."""
+"""Print the tables of docs/performance.md."""
 
+import argparse
 import importlib
-import subprocess
-import sys
 
-from tests.benchmarks import jobs
-from tests.benchmarks.jobs import Job, apart
-from tests.benchmarks.networks import network_file
-
-SEARCHES = [
-    Job("er-5000-1"),
-    Job("er-100000-1"),
-    Job("rgg-250-1"),
-    Job("er-5000-1", 3),
-    Job("er-100000-1", 3),
-    Job("rgg-250-1", 3),
-    Job("rgg-1000-1", 3),
-    Job("rgg-250-1", 6),
-    Job("rgg-5000-1", 3, 0.01),
-    Job("rgg-5000-1", 3),
-]
-DEMO = "route topohub:topozoo/Surfnet --hardware fibre -t Delft -t Nijmegen -t Zwolle"
+from tests.benchmarks import one_to_one, searches
+from tests.benchmarks.jobs import apart, in_checkout
+from tests.benchmarks.unit import unit_seconds
 
 
-def table(headers, rows):
-    print(f"\n| {' | '.join(headers)} |\n{'|---' * len(headers)}|", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+def paired(module, jobs, against):
+    """The section of a module whose `measure` gives a job's time and its cells."""
 
-
-def searches(with_baseline=True):
     def row(job):
-        apart(network_file, job.network)
-        seconds, unit, megabytes, remark = apart(jobs.timed, job)
-        plain = apart(jobs.baseline_seconds, job) if with_baseline else None
-        slow = f"over {jobs.BASELINE_SECONDS} s" if with_baseline else "not run"
-        return (
-            job,
-            job.network,
-            remark,
-            f"{unit * 1e3:.3g}",
-            f"{seconds:.3g}",
-            f"**{seconds / unit:,.0f}**",
-            f"{megabytes:.0f}",
-            f"{plain / unit:,.0f}" if plain else slow,
-        )
+        units, cells = apart(module.measure, job)
+        if not against:
+            return cells
+        theirs = in_checkout(against, module.measure, job)
+        return *cells, f"{units / theirs[0]:.2f}" if theirs else "cannot run"
 
-    headers = ["Job", "Network", "Answer", "D (ms)", "Seconds", "In D", "Peak MB"]
-    table([*headers, "Plain Python, in D"], map(row, SEARCHES))
+    return [*module.HEADERS, *["Over the other's time"] * bool(against)], map(row, jobs)
 
 
-def outside():
-    asked = [Job("er-5000-1"), Job("er-5000-1", 3), Job("rgg-250-1", 3)]
-    rows = ((job, job.network, f"{apart(jobs.outside_ratio, job):.2f}") for job in asked)
-    table(["Job", "Network", "Outside plugin's time / built-in's"], rows)
-
-
-def scale():
-    def row(name):
-        apart(network_file, name)
-        loading, searching, peak, added = apart(jobs.load_and_route, Job(name, 3))
-        return name, f"{loading:.3g}", f"{searching:.3g}", f"{peak:.0f}", f"{added:.0f}"
-
-    headers = ["Star, T = 3, on", "Loading (s)", "Search (s)", "Peak MB", "MB over a warm process"]
-    table(headers, map(row, ["er-100000-1", "er-1000000-1"]))
-
-
-def commands():
-    def best(arguments):
-        command = [sys.executable, "-m", "qalgebra", *arguments.split()]
-
-        def run():
-            subprocess.run(command, check=True, capture_output=True)
-
-        return f"{min(jobs.seconds_of(run)[0] for _ in range(5)):.2f}"
-
-    table(
-        ["Whole process, warm", "Seconds"], [("`--help`", best("--help")), ("the demo", best(DEMO))]
-    )
-
-
-def module(name):
-    """The section of a module that has HEADERS and rows()."""
-
-    def section():
-        found = importlib.import_module(f"tests.benchmarks.{name}")
-        table(found.HEADERS, found.rows())
-
-    return section
+def section_of(name):
+    """That of a module that has HEADERS and rows()."""
+    module = importlib.import_module(f"tests.benchmarks.{name}")
+    return module.HEADERS, module.rows()
 
 
 SECTIONS = {
-    "one-to-one": module("one_to_one"),
-    "targets": module("targets"),
-    "searches": searches,
-    "outside": outside,
-    "scale": scale,
-    "trees": module("trees"),
-    "repeaters": module("repeaters"),
-    "allocation": module("allocation"),
-    "limits": module("limits"),
-    "commands": commands,
+    "one-to-one": lambda against: paired(one_to_one, one_to_one.made(), against),
+    "stars": lambda against: paired(searches, searches.made(searches.STARS), against),
+    "trees": lambda against: paired(searches, searches.made(searches.TREES), against),
+    "repeaters": lambda _: section_of("repeaters"),
+    "allocation": lambda _: section_of("allocation"),
+    "scale": lambda _: (
+        ["Job", "Network", "Answer", "Loading", "Search", "Peak MB"],
+        searches.scale_rows(),
+    ),
+    "outside": lambda _: (["Job", "Network", "Over the built-in time"], searches.outside_rows()),
+    "targets": lambda _: section_of("targets"),
+    "limits": lambda _: section_of("limits"),
+    "commands": lambda _: section_of("commands"),
 }
 
+
+def main():
+    parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    parser.add_argument(
+        "--against",
+        metavar="CHECKOUT",
+        help="Run each row of one-to-one, stars and trees in that checkout's .venv too.",
+    )
+    asked = parser.parse_args()
+    if unknown := set(asked.sections) - set(SECTIONS):
+        parser.error(f"{unknown.pop()} is none of {', '.join(SECTIONS)}")
+    for name in asked.sections or SECTIONS:
+        headers, rows = SECTIONS[name](asked.against)
+        # A new process starts with its parent's peak memory, so this one must stay small.
+        print(f"\n{name}, with U = {apart(unit_seconds) * 1e3:.0f} ms")
+        print(f"\n| {' | '.join(headers)} |\n{'|---' * len(headers)}|", flush=True)
+        for row in rows:
+            print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
 if __name__ == "__main__":
-    known = SECTIONS | {"quick": lambda: searches(with_baseline=False)}
-    if not set(sys.argv[1:]) <= set(known):
-        sys.exit(f"The sections are: {', '.join(known)}.")
-    for section in sys.argv[1:] or SECTIONS:
-        known[section]()
+    main()

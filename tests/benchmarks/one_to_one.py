@@ -2,17 +2,15 @@
 
 import functools
 import json
-import statistics
 from pathlib import Path
 
 import qalgebra as qa
 from tests.benchmarks.cost_networks import cost_names, table_file
 from tests.benchmarks.jobs import apart, peak_megabytes
-from tests.benchmarks.unit import cpu_seconds, unit_seconds
+from tests.benchmarks.unit import in_units, shown
 
 ANSWERS = Path(__file__).parents[1] / "data" / "bench" / "mosp.jsonl"
-HEADERS = ["Network", "Source", "Paths", "U (ms)", "Seconds", "In U", "Best C++, in U", "Peak MB"]
-CALLS = 3
+HEADERS = ["Network", "Source", "Paths", "In U", "Best C++, in U", "Peak MB"]
 MOST_MEGABYTES = 1500
 
 
@@ -50,20 +48,17 @@ def check(query, found):
 
 
 def measure(query):
-    call = prepared(query)
-    seconds, results = zip(*(cpu_seconds(call) for _ in range(CALLS)), strict=True)
+    """The time in U, and the cells of the query's row."""
+    units, found = in_units(prepared(query))
     megabytes = peak_megabytes()
-    check(query, results[0])
+    check(query, found)
     assert megabytes < MOST_MEGABYTES, query
-    return statistics.median(seconds), unit_seconds(), megabytes
+    cells = query["network"], query["source"], f"{query['paths']:,}", shown(units)
+    return units, (*cells, query["best_peer_U"], f"{megabytes:.0f}")
 
 
-def rows():
+def made():
+    """Each query, once its network has been written by another process."""
     for query in queries():
         apart(table_file, query["network"])
-        seconds, unit, megabytes = apart(measure, query)
-        yield (
-            *(query["network"], query["source"], f"{query['paths']:,}"),
-            *(f"{unit * 1e3:.3g}", f"{seconds:.3g}", f"**{seconds / unit:.3g}**"),
-            *(query["best_peer_U"], f"{megabytes:.0f}"),
-        )
+        yield query

@@ -1,6 +1,8 @@
 """U: the CPU time of one Dijkstra of scipy's across road400-2, which times are given in."""
 
 import functools
+import gc
+import statistics
 import time
 
 import numpy as np
@@ -11,6 +13,7 @@ from tests.benchmarks.cost_networks import links
 
 SOURCE = 62891
 REPEATS = 15
+MOST_CALLS, ENOUGH_SECONDS = 5, 4
 
 
 def cpu_seconds(work):
@@ -31,3 +34,22 @@ def unit_seconds():
     """U, measured now."""
     search = functools.partial(dijkstra, _matrix(), indices=SOURCE)
     return min(cpu_seconds(search)[0] for _ in range(REPEATS))
+
+
+def in_units(work, fresh=tuple):
+    """The median time of up to five calls in U, and the last result.
+
+    Each call is given `fresh()`, and has its own U, since a machine's speed drifts.
+    """
+    times, spent = [], 0.0
+    while len(times) < MOST_CALLS and spent < ENOUGH_SECONDS:
+        result, given = None, fresh()
+        gc.collect()
+        seconds, result = cpu_seconds(functools.partial(work, *given))
+        times.append(seconds / unit_seconds())
+        spent += seconds
+    return statistics.median(times), result
+
+
+def shown(units):
+    return f"**{units:,.0f}**" if units >= 10 else f"**{units:.2g}**"
