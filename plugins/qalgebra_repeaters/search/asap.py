@@ -126,8 +126,7 @@ class AsapSearch(Search):
             self.too_slow = error
 
     def samples(self, survey: Survey, drafts: list[tuple[Goal, Draft]]) -> Iterator[qa.Plan]:
-        places = np.linspace(0, len(drafts) - 1, min(len(drafts), MOST_PLANS)).round()
-        for goal, draft in (drafts[int(place)] for place in places):
+        for goal, draft in drafts[:MOST_PLANS]:
             options = list[tuple[Ladder, float, Floats]]()
             for tree in [*(tree for tree, _ in self.known(survey, goal)[:1]), draft]:
                 gains = [goal.gain(values) for *_, values in options if goal.margin(values) >= 0]

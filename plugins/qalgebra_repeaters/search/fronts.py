@@ -4,6 +4,7 @@ import abc
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -20,11 +21,21 @@ from qalgebra_repeaters.tree import Tree
 from qalgebra_repeaters.waiting.evaluator import Evaluator
 from qalgebra_repeaters.waiting.resolution import FINAL, TooSlow
 
-PRICES = (250, 120, 70, 45, 30, 20, 14, 10, 7, 5, 3.5, 2.2, 1.2)
+HIGH_PRICE, ANY_PRICE = 250, 1e5
 """What a relative gain in an objective is worth, in relative loss of rate."""
-ANY_PRICE = 1e5
-MOST_LEVELS = 16
+MOST_PLANS = 12
+MOST_LEVELS = 24
 """Of the objectives that a plan's tree and sites decide."""
+
+
+class Point(NamedTuple):
+    """The logarithms of a rate, and of another objective."""
+
+    speed: float
+    level: float
+
+    def differs_from(self, other: "Point") -> bool:
+        return abs(self.speed - other.speed) > 0.01 and abs(self.level - other.level) > 3e-4
 
 
 class Search(abc.ABC):
@@ -71,7 +82,7 @@ class Search(abc.ABC):
                 yield from self._level(survey, within, is_first=not done)
                 goal = self._goal(self._objectives[0], within)
                 for draft, _ in self.known(survey, goal)[:1]:
-                    levels += self._cheaper(survey, draft, caps, levels)
+                    levels += self._cheaper(survey, goal, draft, caps, levels)
         if not task.bypass and len(task.terminals) == 2 and "rate" in task.objectives:
             self._note_direct_span(self._goal("rate", limits))
         if self.too_slow and not self.found and limits.get("fidelity", 0) <= 0.5:
@@ -100,6 +111,7 @@ class Search(abc.ABC):
     def _cheaper(
         self,
         survey: Survey,
+        goal: Goal,
         draft: Draft,
         caps: Mapping[str, float],
         levels: list[dict[str, float]],
@@ -109,8 +121,12 @@ class Search(abc.ABC):
         for name in self._costs if left > 0 else ():
             cost, least = survey.cost(name, draft), min(survey.cost(name, d) for d in survey.seeds)
             cap = cost - 1e-9 * (abs(cost) or 1)
-            if 2 * len(levels) > MOST_LEVELS and least < cap:
+            if len(levels) > MOST_LEVELS * 2 / 3 and least < cap:
                 cap = min(cap, least + (cost - least) * (1 - 1 / left) + 1e-9 * abs(least))
+            if self.task.objectives == (name,):  # Those between are of no use.
+                aim = goal.aim(draft.values)
+                fit = (d for d in survey.best(aim, STIFF, 500) if goal.margin(d.values) > 0.01)
+                cap = min([cap, *(survey.cost(name, d) * (1 + 1e-9) for d in fit)])
             is_possible = cap >= 0 or name not in self.metrics.costs
             if is_possible and (level := {**caps, name: cap}) not in levels:
                 cheaper.append(level)
@@ -119,7 +135,7 @@ class Search(abc.ABC):
     def _goal(self, name: str, limits: Mapping[str, float]) -> Goal:
         """Beside the rate, and with no limit on it, fidelity is not pursued at any price."""
         is_free = name == "fidelity" and "rate" in self._objectives and not SPEEDS.keys() & limits
-        return Goal(self.metrics, name, PRICES[0] if is_free else ANY_PRICE, limits)
+        return Goal(self.metrics, name, HIGH_PRICE if is_free else ANY_PRICE, limits)
 
     def aim(self, survey: Survey, goal: Goal, start: Draft) -> Floats:
         """It touches the goal at the best draft that is known."""
@@ -152,23 +168,32 @@ class Search(abc.ABC):
                 along += self._along(survey, goal)
         yield from self.samples(survey, along)
 
-    def _along(self, survey: Survey, goal: Goal) -> Iterator[tuple[Goal, Draft]]:
-        """From the best in the objective towards the fastest, while the drafts differ enough."""
+    def _along(self, survey: Survey, goal: Goal) -> list[tuple[Goal, Draft]]:
+        """The best in the objective at several rates, each in the widest gap that is left."""
+        goal, along = goal._replace(price=HIGH_PRICE), list[tuple[Goal, Draft]]()
         fastest = self.known(survey, goal._replace(price=0.0))[:1]
-        shown, draft = [draft.values for draft, _ in fastest], survey.seeds[0]
-        spans = (fastest[0][0] if fastest else draft).spans
-        for price in PRICES[:: 1 + spans // 30]:
-            goal = goal._replace(price=price)
-            aim = self.aim(survey, goal, draft)
+        start = fastest[0][0] if fastest else survey.seeds[0]
+
+        def point(values: Floats) -> Point:
+            return Point(values[records.RATE], self.metrics.margin(goal.objective, None, values))
+
+        def best_at(log_rate: float) -> Point:
+            least = max(math.exp(log_rate), goal.limits.get("rate", 0))
+            own = goal._replace(limits={**goal.limits, "rate": least} if least else goal.limits)
+            aim = self.aim(survey, own, along[-1][1] if along else start)
             survey.wander(aim, 1, 0.3)
-            for draft in survey.best(aim, STIFF, 1):
-                level = self.metrics.margin(goal.objective, None, draft.values)
-                if all(
-                    abs(level - self.metrics.margin(goal.objective, None, values)) > 3e-4
-                    and abs(draft.values[records.RATE] - values[records.RATE]) > 0.01
-                    for values in shown
-                ):
-                    shown.append(draft.values)
-                    yield goal, draft
-                elif fastest and draft.values[records.RATE] > shown[0][records.RATE] - 0.01:
-                    return
+            draft = next(iter(survey.best(aim, STIFF, 1)), start)
+            new, old = point(draft.values), [start, *(other for _, other in along)][not fastest :]
+            if all(new.differs_from(point(other.values)) for other in old):
+                along.append((own, draft))
+            return new
+
+        gaps = [(point(start.values), best_at(-math.inf))]
+        for _ in range(min(MOST_PLANS - 2, 1 + 300 // start.spans)):
+            gaps.sort(key=lambda gap: (gap[0].speed - gap[1].speed) * (gap[1].level - gap[0].level))
+            fast, slow = gaps.pop()
+            if not fast.differs_from(slow):
+                break
+            new = best_at(middle := (fast.speed + slow.speed) / 2)
+            gaps += [(fast, new), (Point(middle, new.level), slow)]
+        return along

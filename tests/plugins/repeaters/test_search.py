@@ -10,7 +10,7 @@ import pytest
 import qalgebra as qa
 from qalgebra_repeaters import Repeater
 from tests.plugins.repeaters.consistency import misses
-from tests.plugins.repeaters.support import chain, join, link
+from tests.plugins.repeaters.support import chain, join, link, random_case
 
 TERMINALS = ["Delft", "Nijmegen", "Zwolle"]
 
@@ -234,3 +234,19 @@ def test_the_first_plan_of_a_search_already_meets_the_floor(surfnet):
     (first,) = qa.route(surfnet, TERMINALS, scheme="stopped", plugin=Stopped, **rules)
     (best,) = qa.route(surfnet, TERMINALS, scheme="repeater", **rules)
     assert 0.6 < first.values["rate"] / best.values["rate"] <= 1
+
+
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 40))]
+)
+def test_no_random_protocol_on_extreme_hardware_beats_the_search(seed):
+    draw = random.Random(seed)
+    graph, terminals, protocol = random_case(draw, least_chance=1e-4, whole_times=seed % 2)
+    try:
+        known = qa.score(graph, terminals, {"protocol": protocol}).values
+    except qa.LimitError:
+        pytest.skip("the protocol is too slow to evaluate")
+    rules = {"objective": "rate", "purify": min(str(protocol).count("purify"), 6)}
+    floor = known["fidelity"] - 1e-4
+    (plan,) = qa.route(graph, terminals, scheme="repeater", min_fidelity=floor, **rules)
+    assert plan.values["rate"] >= 0.98 * known["rate"]
