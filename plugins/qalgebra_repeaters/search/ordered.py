@@ -21,7 +21,7 @@ from qalgebra_repeaters.tree import PERCENTILES, Tree
 from qalgebra_repeaters.waiting.evaluator import Evaluator, Step
 from qalgebra_repeaters.waiting.resolution import FINAL, ROUGH, Accuracy, TooSlow
 
-ROUNDS = 5
+ROUNDS, TRIES = 5, 3
 CONTENDERS = 6
 ERROR, LATTICE_ERROR = 0.05, 0.15
 """In log rate: how far behind the best a draft may seem, and still be given its true values.
@@ -55,13 +55,10 @@ class OrderedSearch(Search):
     def _step(self, survey: Survey, draft: Draft) -> Step:
         return survey.annealer.step(draft, self._times(draft))
 
-    def _values(self, draft: Draft, accuracy: Accuracy, step: Step) -> Floats | None:
+    def _values(self, draft: Draft, accuracy: Accuracy, step: Step) -> Floats:
         evaluator = self._evaluator(draft.links, accuracy)
-        try:
-            correlations = evaluator.correlations(step)
-            waits = evaluator.waits(step) if self._needs_waits else []
-        except TooSlow:
-            return None
+        correlations = evaluator.correlations(step)
+        waits = evaluator.waits(step) if self._needs_waits else []
         return self.metrics.true(draft.values, 1 / evaluator.wait(step).mean, correlations, waits)
 
     def _plan(self, draft: Draft, step: Step) -> Iterator[qa.Plan]:
@@ -79,7 +76,10 @@ class OrderedSearch(Search):
     def _judged(self, survey: Survey, goal: Goal, draft: Draft, unit: Floats) -> Iterator[Judged]:
         """`unit` is the aim in whose terms the promise is given."""
         step = self._step(survey, draft)
-        if (true := self._values(draft, ROUGH, step)) is None:
+        try:
+            true = self._values(draft, ROUGH, step)
+        except TooSlow as error:
+            self.too_slow = error
             return
         aim = unit.copy()
         levels = self.metrics.levels
@@ -89,7 +89,7 @@ class OrderedSearch(Search):
         yield Judged(float(self.metrics.scores(aim, draft.values, FIRM)), draft, aim)
 
     def best(self, survey: Survey, goal: Goal, aim: Floats) -> Iterator[qa.Plan]:
-        metrics, unit = self.metrics, aim
+        unit = aim
         if not self.found:  # So that a time limit finds something in hand.
             safe = aim.copy()
             safe[1:, records.CONSTANT] -= 0.02 * (aim[1:, records.STEP] == 0)
@@ -99,14 +99,35 @@ class OrderedSearch(Search):
         for draft in survey.best(aim, STIFF, 1):
             aim = next((j.aim for j in self._judged(survey, goal, draft, unit)), aim)
         survey.wander(aim, ROUNDS)
+        for _ in range(TRIES):
+            judged = self._contenders(survey, goal, aim, unit)
+            yield from self._tuned(survey, goal, judged, self._bar(survey, goal, unit))
+            if not judged or self._bar(survey, goal, unit) > judged[0].promise - ERROR:
+                break
+            # They promised more than they gave, as trees do that just miss a limit.
+            survey.spent.update(each.draft.key for each in judged)
+            if all(
+                self.metrics.levels(aim, d.values)[1:].min() < -0.01
+                for d in survey.best(aim, STIFF, 1)
+            ):
+                break
+        survey.spent.clear()
+
+    def _bar(self, survey: Survey, goal: Goal, unit: Floats) -> float:
+        """The score of the best plan so far."""
+        known = (self.metrics.scores(unit, values, 0) for _, values in self.known(survey, goal))
+        return float(max(known, default=-math.inf))
+
+    def _contenders(self, survey: Survey, goal: Goal, aim: Floats, unit: Floats) -> list[Judged]:
+        """The best drafts, and other orders of the very best; by their promise."""
+        metrics = self.metrics
         field = dict.fromkeys(
             survey.best(aim, STIFF, CONTENDERS)
             + survey.best(aim, FIRM, 2)
             + survey.best(aim, SOFT, 1)
         )
         scores = {draft: float(metrics.scores(aim, draft.values, SOFT)) for draft in field}
-        known = [metrics.scores(unit, values, STIFF) for _, values in self.known(survey, goal)]
-        bar, judged, spans = float(max(known, default=-math.inf)), list[Judged](), JUDGED_SPANS
+        bar, judged, spans = self._bar(survey, goal, unit), list[Judged](), JUDGED_SPANS
         for draft in field:
             error = LATTICE_ERROR if self._times(draft).lattice else ERROR
             if scores[draft] > bar - error and spans > 0:
@@ -121,8 +142,7 @@ class OrderedSearch(Search):
                 if metrics.scores(own, other.values, SOFT) > bar - error and spans > 0:
                     spans -= draft.spans
                     judged += self._judged(survey, goal, other, unit)
-        judged.sort(key=lambda each: -each.promise)
-        yield from self._tuned(survey, goal, judged, bar)
+        return sorted(judged, key=lambda each: -each.promise)
 
     def _tuner(self, goal: Goal, draft: Draft, accuracy: Accuracy) -> Tuner:
         values = functools.partial(self._values, draft, accuracy)
@@ -136,7 +156,7 @@ class OrderedSearch(Search):
             error = LATTICE_ERROR if self._times(draft).lattice else ERROR / 5
             is_met = any(trial.margin >= 0 for trial, _ in tuned)
             is_done = spans <= 0 or promise < max(bar, judged[0].promise) - error
-            if (is_done and (is_met or promise < bar - 1)) or spans < -TUNED_SPANS:
+            if is_done and (is_met or bar > -math.inf or spans < -TUNED_SPANS):
                 break
             if (step := self._step(survey, draft)) in seen:
                 continue
@@ -156,5 +176,3 @@ class OrderedSearch(Search):
             if trial.margin > -0.01 and trial.gain > max(known, default=-math.inf) + 1e-9:
                 rough, final = (self._tuner(goal, draft, each) for each in (ROUGH, FINAL))
                 yield from self._plan(draft, final.finished(trial, rough).step)
-        if judged and not self.known(survey, goal) and not tuned:
-            yield from self._plan(judged[0].draft, self._step(survey, judged[0].draft))

@@ -37,6 +37,8 @@ class Survey:
         self._others = [n for n in task.objectives if n not in task.directions]
         self.below: Mapping[str, float] = {}
         """Limits on those objectives that only `task.costs` knows."""
+        self.spent = set[int]()
+        """The keys of drafts that are no longer offered."""
         found = routes.of_links() if not bypass or task.sums or task.exact_trees() else ()
         trees = {
             (frozenset(links), frozenset(passed)): (links, passed)
@@ -65,7 +67,7 @@ class Survey:
         best = dict[int, Draft]()
         for index in np.argsort(-self._metrics.scores(aim, self._values, stiffness)).tolist():
             draft = self._drafts[index]
-            if draft.key not in best and self.admits(draft):
+            if draft.key not in best and draft.key not in self.spent and self.admits(draft):
                 best[draft.key] = draft
                 if len(best) == count:
                     break

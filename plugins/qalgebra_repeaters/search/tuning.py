@@ -12,6 +12,7 @@ from qalgebra_repeaters.hardware import Floats, Integers
 from qalgebra_repeaters.search.drafts import Times
 from qalgebra_repeaters.search.goals import Goal
 from qalgebra_repeaters.waiting.evaluator import Evaluator, Step
+from qalgebra_repeaters.waiting.resolution import TooSlow
 
 Site = qa.Join | qa.Purify
 """A step with a cut-off. Its copies, in a purification, change together."""
@@ -64,12 +65,14 @@ class Blends(NamedTuple):
 
 class Tuner:
     def __init__(
-        self, goal: Goal, values: Callable[[Step], Floats | None], rough: Evaluator, times: Times
+        self, goal: Goal, values: Callable[[Step], Floats], rough: Evaluator, times: Times
     ) -> None:
         self._goal, self._values, self._rough, self._times = goal, values, rough, times
 
     def trial(self, step: Step) -> Trial:
-        if (values := self._values(step)) is None:
+        try:
+            values = self._values(step)
+        except TooSlow:
             return Trial(step, TOO_SLOW, TOO_SLOW)
         return Trial(step, self._goal.gain(values), self._goal.margin(values))
 
