@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib import metadata
 from types import ModuleType
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import attrs
 import pluggy
@@ -25,8 +25,7 @@ C = TypeVar("C", bound=Component)
 DISTRIBUTION = "qalgebra-routing"
 
 
-@attrs.frozen
-class PluginProblem:
+class PluginProblem(NamedTuple):
     """Why a plugin, or a part of one, was left out."""
 
     plugin: str

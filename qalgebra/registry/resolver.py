@@ -77,12 +77,13 @@ class Resolver:
             return self.tree(algebra)
         if isinstance(algebra, Contraction):
             return self.contraction(algebra)
-        if isinstance(algebra, SegmentAlgebra):
-            return self.segment(algebra)
         if isinstance(algebra, StateMetric):
             return self.state(algebra)
+        plugin = self.catalogue.plugin_of(algebra)
+        if isinstance(algebra, SegmentAlgebra):
+            return self.segments.setdefault(algebra.name, SegmentMethods(algebra, plugin))
         assert isinstance(algebra, PathAlgebra)
-        return self.path(algebra)
+        return self.paths.setdefault(algebra.name, PathMethods(algebra, plugin))
 
     def delivered(self, metric: StateMetric, rate: Any, fidelity: Any) -> Field | StateMethods:
         """A state metric of the plans whose rate and fidelity those methods give."""
@@ -119,16 +120,6 @@ class Resolver:
     def has_pauli_noise(self, methods: AlgebraMethods[Any]) -> bool:
         """Whether it reads any attribute by which this network's noise does not depolarise."""
         return bool(self.noise.attributes & attributes_under(methods))
-
-    def path(self, algebra: PathAlgebra) -> PathMethods:
-        if algebra.name not in self.paths:
-            self.paths[algebra.name] = PathMethods(algebra, self.catalogue.plugin_of(algebra))
-        return self.paths[algebra.name]
-
-    def segment(self, algebra: SegmentAlgebra) -> SegmentMethods:
-        if algebra.name not in self.segments:
-            self.segments[algebra.name] = SegmentMethods(algebra, self.catalogue.plugin_of(algebra))
-        return self.segments[algebra.name]
 
     def state(self, metric: StateMetric) -> StateMethods:
         if metric.name not in self.states:

@@ -61,14 +61,10 @@ class Standing:
         }
 
     def _kind(self) -> str:
+        if not self.front and self.front.infeasible:
+            return "infeasible"
         if not self.front:
-            return (
-                "infeasible"
-                if self.front.infeasible
-                else "no plan"
-                if self.front.exact
-                else "none found"
-            )
+            return "no plan" if self.front.exact else "none found"
         return "baseline" if self.baseline else exactness(self.front)
 
     def _figures(self, names: Sequence[str]) -> list[float | None]:

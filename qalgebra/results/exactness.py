@@ -1,19 +1,13 @@
 """How far a result can be trusted to be complete, in words."""
 
-from collections.abc import Mapping
-from typing import Protocol
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qalgebra.results.front import Front
+    from qalgebra.results.paths import Paths
 
 
-class Searched(Protocol):
-    @property
-    def exact(self) -> bool: ...
-    @property
-    def gap(self) -> float | None: ...
-    @property
-    def laws(self) -> Mapping[str, Mapping[str, str]]: ...
-
-
-def _relying_on(result: Searched, verdict: str) -> list[str]:
+def _relying_on(result: "Front | Paths", verdict: str) -> list[str]:
     """The algebras with such a law. A repair stands in for the isotonicity that a weight lacks."""
     return [
         name
@@ -23,7 +17,7 @@ def _relying_on(result: Searched, verdict: str) -> list[str]:
     ]
 
 
-def exactness(result: Searched) -> str:
+def exactness(result: "Front | Paths") -> str:
     """A few words, for a cell or a title."""
     condition = " if the tested laws hold" if _relying_on(result, "tested") else ""
     if result.exact:
@@ -31,7 +25,7 @@ def exactness(result: Searched) -> str:
     return "not exact" if result.gap is None else f"within a factor {1 + result.gap:.6g}{condition}"
 
 
-def trust(result: Searched) -> str:
+def trust(result: "Front | Paths") -> str:
     """The claim, and the laws that it rests on."""
     words = exactness(result)
     if result.exact or result.gap is None:

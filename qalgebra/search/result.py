@@ -35,6 +35,10 @@ class IndexedPlan(NamedTuple):
     coordinator: int
     branches: tuple[IndexedBranch, ...]
 
+    def end_of(self, branch: int | None) -> int:
+        """The node at the far end of that branch; for None, the coordinator."""
+        return self.coordinator if branch is None else self.branches[branch].route.nodes[-1]
+
     @classmethod
     def of_path(cls, route: Route) -> "IndexedPlan":
         return cls(route.nodes[0], (IndexedBranch(route, 1),))

@@ -106,7 +106,7 @@ class _Scorer:
         if len(self.children) == 1:
             whole = self._star(measure)
         else:
-            whole = self._junction(measure, None, self.indexed.coordinator, self.own_terminal)
+            whole = self._junction(measure, None, self.own_terminal)
         return self.follower.run(measure.weight, parts_as("sig", whole.parts), whole)
 
     def _across(self, tree: TreeMethods, method: Method, before: Numbers, route: Route) -> Numbers:
@@ -128,9 +128,7 @@ class _Scorer:
             star = self._across(tree, extend, star, routes.get(terminal) or self._stay(terminal))
         return star
 
-    def _junction(
-        self, tree: TreeMethods, branch: int | None, node: int, terminal: int | None
-    ) -> Numbers:
+    def _junction(self, tree: TreeMethods, branch: int | None, terminal: int | None) -> Numbers:
         """The subtree at the far end of `branch`, or for None the whole tree."""
         below: list[tuple[Numbers, Route]] = []
         if terminal is not None:
@@ -138,9 +136,9 @@ class _Scorer:
         if branch not in self.children:
             return below[0][0]
         for child in self.children[branch]:
-            route, served, _ = self.indexed.branches[child]
-            below.append((self._junction(tree, child, route.nodes[-1], served), self.routes[child]))
-        junction = self._start(tree, node)
+            served = self.indexed.branches[child].terminal
+            below.append((self._junction(tree, child, served), self.routes[child]))
+        junction = self._start(tree, self.indexed.end_of(branch))
         for subtree, route in below:
             carried = self._across(tree, tree.carry, subtree, route)
             values = parts_as("sig", junction.parts) | parts_as("other", carried.parts)
@@ -173,12 +171,7 @@ class _Scorer:
             for path in paths:
                 if not follower.is_possible(path, route):
                     yield f"the branch between {ends} is impossible under {path.name}"
-        for branch in self.children:
-            node = (
-                self.indexed.coordinator
-                if branch is None
-                else self.indexed.branches[branch].route.nodes[-1]
-            )
+        for node in map(self.indexed.end_of, self.children):
             for tree in gates:
                 if isinstance(tree, TreeMethods):
                     values = follower.attributes(tree, "node", node)

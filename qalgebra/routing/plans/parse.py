@@ -16,8 +16,6 @@ from qalgebra.search.result import IndexedBranch, IndexedPlan
 from qalgebra.steps import hashable
 from qalgebra.wording import brief
 
-ShapeCheck = Callable[[Request, IndexedPlan], None]
-
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | np.ndarray)
@@ -58,13 +56,11 @@ def _as_branch(index: int, given: Any) -> Branch:
 class PlanReader:
     """Turns a plan's names into numbers, and refuses one that is not of the scheme's shape."""
 
-    def __init__(self, request: Request, check_shape: ShapeCheck) -> None:
-        self._check_shape = check_shape
-        self.request, self.network, self.link_options = (
-            request,
-            request.network,
-            request.link_options,
-        )
+    def __init__(
+        self, request: Request, check_shape: Callable[[Request, IndexedPlan], None]
+    ) -> None:
+        self.request, self._check_shape = request, check_shape
+        self.network, self.link_options = request.network, request.link_options
         self.terminals = request.terminals
 
     def indexed(self, plan: Plan) -> IndexedPlan:
@@ -166,12 +162,7 @@ class PlanReader:
     def _check_joints(self, indexed: IndexedPlan) -> None:
         branches = indexed.branches
         for index, branch in enumerate(branches):
-            start = (
-                indexed.coordinator
-                if branch.parent is None
-                else branches[branch.parent].route.nodes[-1]
-            )
-            if branch.route.nodes[0] != start:
+            if branch.route.nodes[0] != (start := indexed.end_of(branch.parent)):
                 where = "the coordinator" if branch.parent is None else "the end of its parent"
                 raise InputError(
                     f"Branch {index} starts at {self._name(branch.route.nodes[0])}, but must start "

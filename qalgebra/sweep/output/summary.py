@@ -76,26 +76,16 @@ def _quantities(
 
 def _spread(store: sqlite3.Connection, series: int, count: int) -> Spread:
     """Quartiles are interpolated, as numpy's are."""
-    places = [(count - 1) * quarter / 4 for quarter in range(5)]
-    wanted = {whole(place): 0.0 for place in places for whole in (math.floor, math.ceil)}
-    infinite: set[float] = set()
-
-    def ascending() -> Iterator[float]:
-        query = "SELECT value FROM samples WHERE series = ? ORDER BY value"
-        for rank, (value,) in enumerate(store.execute(query, (series,))):
-            if rank in wanted:
-                wanted[rank] = value
-            if math.isinf(value):
-                infinite.add(value)
-            else:
-                yield value
+    query = "SELECT value FROM samples WHERE series = ? ORDER BY value LIMIT ? OFFSET ?"
 
     def at(place: float) -> float:
-        low, high, share = wanted[math.floor(place)], wanted[math.ceil(place)], place % 1
-        return low if low == high else low * (1 - share) + high * share
+        near = [value for (value,) in store.execute(query, (series, 2, int(place)))]
+        low, high, share = near[0], near[-1], place % 1
+        return float(low if low == high or not share else low * (1 - share) + high * share)
 
-    mean = math.fsum(ascending()) / count + sum(infinite)
-    figures = (mean, *map(at, places))
+    quartiles = [at((count - 1) * quarter / 4) for quarter in range(5)]
+    finite = (x for (x,) in store.execute(query, (series, count, 0)) if math.isfinite(x))
+    figures = math.fsum(finite) / count + sum(filter(math.isinf, quartiles[::4])), *quartiles
     return Spread(count, *(BelowFloat() if x == BelowFloat() else x for x in figures))
 
 
