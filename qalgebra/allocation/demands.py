@@ -20,7 +20,7 @@ from qalgebra.network.attributes.units import is_missing
 from qalgebra.network.columns import is_blank, number_in
 from qalgebra.network.graph import Network
 from qalgebra.network.io.ends import end_headers
-from qalgebra.network.io.node_link import parse_json
+from qalgebra.network.io.json_text import parse_json
 from qalgebra.network.io.tables.frames import is_table
 from qalgebra.network.io.tables.sources import read_table
 from qalgebra.report.tables import shortened

@@ -18,7 +18,7 @@ from qalgebra.allocation.schedule import Schedule
 from qalgebra.network.graph import Network
 from qalgebra.plots.figure.lettering import FAINT, INK, LITERAL
 from qalgebra.plots.figure.network_panel import NetworkPanel
-from qalgebra.plots.layout import Layout
+from qalgebra.plots.layout import MapLayout
 from qalgebra.plots.subject import COLOURS
 from qalgebra.report.tables import shortened
 from qalgebra.results.exactness import exactness
@@ -41,7 +41,7 @@ class _Map(NetworkPanel):
         sites: Sequence[Hashable] = (),
     ) -> None:
         super().__init__(axes, network, terminals, None)
-        self._layout = Layout(network, terminals, [plan for _, plan in plans])
+        self._layout = MapLayout(network, terminals, [plan for _, plan in plans])
         self._points = self._layout.points
         self._framed = [*dict.fromkeys([*self._focus, *self._layout.focus])]
         self._focus = [*dict.fromkeys([*self._focus, *map(network.index_of, sites)])]

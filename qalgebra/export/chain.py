@@ -34,7 +34,7 @@ class Swap(NamedTuple):
     cutoff: float
 
 
-class Chain(NamedTuple):
+class BellChain(NamedTuple):
     scheme: str
     plan: Plan
     nodes: tuple[Hashable, ...]
@@ -45,7 +45,7 @@ class Chain(NamedTuple):
     """Empty if the plan gives its swaps no order."""
 
 
-def read_chain(network: Network, saved: Saved, number: int, plugin: Any = None) -> Chain:
+def read_chain(network: Network, saved: Saved, number: int, plugin: Any = None) -> BellChain:
     """Plan `number`, counting from 1, once it is known to belong to this network."""
     with naming(saved.path):
         result = saved.document
@@ -67,7 +67,7 @@ def read_chain(network: Network, saved: Saved, number: int, plugin: Any = None) 
         return _chain(scheme, plan)
 
 
-def _chain(scheme: str, plan: Plan) -> Chain:
+def _chain(scheme: str, plan: Plan) -> BellChain:
     (branch,) = plan.branches
     places = range(len(branch.nodes))
     steps = [step for _, step in walk(plan.steps)] if plan.steps else []
@@ -93,7 +93,7 @@ def _chain(scheme: str, plan: Plan) -> Chain:
         if isinstance(step, Join)
         for left, right in [ends(step)]
     ]
-    return Chain(
+    return BellChain(
         scheme,
         plan,
         tuple(branch.nodes[place] for place in held),

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from qalgebra.errors import InputError
-from qalgebra.export.chain import Chain
+from qalgebra.export.chain import BellChain
 from qalgebra.files import replacing
 from qalgebra.network.attributes.hardware import FIBRE_SPEED
 from qalgebra.network.graph import Network, repeater_attributes
@@ -54,7 +54,7 @@ def _span(network: Network, links: Sequence[int]) -> Values:
     return span
 
 
-def _hardware(network: Network, chain: Chain) -> tuple[list[Values], list[Values]]:
+def _hardware(network: Network, chain: BellChain) -> tuple[list[Values], list[Values]]:
     """The values of each node and of each span, in the chain's order."""
     columns = {name: network.node_values(name, reader="export") for name in _NODE_VALUES}
     rows = map(network.index_of, chain.nodes)
@@ -92,7 +92,7 @@ def _classical(one: str, other: str, seconds: float) -> dict[str, Any]:
     return {"node1": one, "node2": other, "delay": round(seconds * PICOSECONDS)}
 
 
-def topology_of(network: Network, chain: Chain) -> dict[str, Any]:
+def topology_of(network: Network, chain: BellChain) -> dict[str, Any]:
     """What `RouterNetTopo` reads, and under "qalgebra" what only the script can set."""
     nodes, links = _hardware(network, chain)
     # An attempt takes a message less where the routers' names ascend along the path.
@@ -133,7 +133,7 @@ def topology_of(network: Network, chain: Chain) -> dict[str, Any]:
 
 
 def _for_the_script(
-    chain: Chain, routers: list[str], nodes: list[Values], links: list[Values]
+    chain: BellChain, routers: list[str], nodes: list[Values], links: list[Values]
 ) -> dict[str, Any]:
     steps = chain.plan.steps
     cutoff = steps.cutoff if isinstance(steps, Asap) else math.inf
@@ -159,7 +159,7 @@ def _for_the_script(
     }
 
 
-def differences(network: Network, chain: Chain) -> list[str]:
+def differences(network: Network, chain: BellChain) -> list[str]:
     """Why SeQUeNCe's rate and fidelity for this plan will not be ours."""
     protocol, has_swaps = chain.plan.steps, len(chain.spans) > 1
     has_cutoffs = any(swap.cutoff < math.inf for swap in chain.swaps)
@@ -197,7 +197,7 @@ def differences(network: Network, chain: Chain) -> list[str]:
     return found
 
 
-def write_sequence(network: Network, chain: Chain, folder: Path) -> list[Path]:
+def write_sequence(network: Network, chain: BellChain, folder: Path) -> list[Path]:
     """Write the topology and the script. Neither replaces a file that holds something else."""
     texts = {
         folder / TOPOLOGY: json.dumps(topology_of(network, chain), indent=2) + "\n",

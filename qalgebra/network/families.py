@@ -14,7 +14,7 @@ from qalgebra.network.io import limits
 Pairs = NDArray[np.int64]
 
 
-class Shape(NamedTuple):
+class Topology(NamedTuple):
     pairs: Pairs
     diameter: float | None
     """The estimate that the default fidelities scale with, if they do."""
@@ -22,22 +22,22 @@ class Shape(NamedTuple):
 
 
 class Family(NamedTuple):
-    build: Callable[[int, float, np.random.Generator], Shape]
+    build: Callable[[int, float, np.random.Generator], Topology]
     mean_degree: float | None = None
     """The default; None where the family sets its own."""
     most_nodes: int = limits.GENERATED_NODES
 
 
-def erdos_renyi(size: int, mean_degree: float, random: np.random.Generator) -> Shape:
+def erdos_renyi(size: int, mean_degree: float, random: np.random.Generator) -> Topology:
     possible = size * (size - 1) // 2
     count = random.binomial(possible, min(mean_degree / (size - 1), 1))
     # With the nodes on a ring, pair k joins node k % size to the one k // size + 1 further on.
     steps, starts = np.divmod(random.choice(possible, count, replace=False, shuffle=False), size)
     pairs = np.column_stack((starts, (starts + steps + 1) % size))
-    return Shape(pairs, math.log(size) / math.log(max(mean_degree, 2)))
+    return Topology(pairs, math.log(size) / math.log(max(mean_degree, 2)))
 
 
-def geometric(size: int, mean_degree: float, random: np.random.Generator) -> Shape:
+def geometric(size: int, mean_degree: float, random: np.random.Generator) -> Topology:
     """Points in the unit square. Those near its border have fewer links than `mean_degree`."""
     radius = math.sqrt(mean_degree / (math.pi * size))
     points = random.random((size, 2))
@@ -57,19 +57,19 @@ def geometric(size: int, mean_degree: float, random: np.random.Generator) -> Sha
         other = np.arange(len(one)) + np.repeat(starts - (counts.cumsum() - counts), counts)
         near = np.hypot(*(placed[one] - placed[other]).T) <= radius
         found.append(np.column_stack((order[one[near]], order[other[near]])))
-    return Shape(np.concatenate(found), math.sqrt(size / math.log(size)), points)
+    return Topology(np.concatenate(found), math.sqrt(size / math.log(size)), points)
 
 
-def internet(size: int, _: float, random: np.random.Generator) -> Shape:
+def internet(size: int, _: float, random: np.random.Generator) -> Topology:
     import networkx
 
     if size < 6:
         raise InputError(f"An internet-like network needs 6 nodes or more, not {size}.")
     graph = networkx.random_internet_as_graph(size, seed=int(random.integers(1 << 62)))
-    return Shape(np.array(list(graph.edges), np.int64), None)
+    return Topology(np.array(list(graph.edges), np.int64), None)
 
 
-def grid(size: int, _: float, __: np.random.Generator) -> Shape:
+def grid(size: int, _: float, __: np.random.Generator) -> Topology:
     """As square as `size` allows; the last row may be short."""
     width = math.isqrt(size - 1) + 1
     nodes = np.arange(size)
@@ -77,7 +77,7 @@ def grid(size: int, _: float, __: np.random.Generator) -> Shape:
     across, down = nodes[:-1][columns[:-1] < width - 1], nodes[: size - width]
     pairs = np.column_stack((np.r_[across, down], np.r_[across + 1, down + width]))
     points = np.column_stack((columns, rows)) / (width - 1)
-    return Shape(pairs, width - 1 + int(rows[-1]), points)
+    return Topology(pairs, width - 1 + int(rows[-1]), points)
 
 
 FAMILIES: Mapping[str, Family] = {

@@ -15,7 +15,7 @@ from qalgebra.network.attributes.known import COORDINATES, LINK, NODE, Vocabular
 from qalgebra.network.attributes.units import KILOMETRES
 from qalgebra.network.columns import Column, Columns, number_in
 from qalgebra.network.draft import Draft
-from qalgebra.network.families import FAMILIES, Shape
+from qalgebra.network.families import FAMILIES, Topology
 from qalgebra.network.graph import Network
 from qalgebra.network.io import limits
 from qalgebra.wording import brief
@@ -94,7 +94,7 @@ def _stream(seed: int, purpose: str) -> np.random.Generator:
     return np.random.default_rng([zlib.crc32(purpose.encode()), seed])
 
 
-def _shape(name: str, size: int, seed: int, mean_degree: Any) -> Shape:
+def _shape(name: str, size: int, seed: int, mean_degree: Any) -> Topology:
     family = FAMILIES[name]
     if mean_degree is None:
         mean_degree = family.mean_degree or 4
@@ -111,7 +111,7 @@ def _shape(name: str, size: int, seed: int, mean_degree: Any) -> Shape:
     return family.build(size, degree, _stream(seed, "links"))
 
 
-def _default_quality(shape: Shape, parameters: dict[str, Any]) -> dict[str, Any]:
+def _default_quality(shape: Topology, parameters: dict[str, Any]) -> dict[str, Any]:
     if parameters.get("fidelity") is not None and parameters.get("gamma") is not None:
         raise InputError("fidelity and gamma set the same thing. Give one.")
     if "fidelity" in parameters or "gamma" in parameters:
@@ -149,7 +149,7 @@ def _drawn(known: Vocabulary, spans: dict[str, Any], count: int, seed: int) -> C
     return columns
 
 
-def _places(family: str, shape: Shape, width: Any) -> Columns:
+def _places(family: str, shape: Topology, width: Any) -> Columns:
     if shape.points is None:
         if width is not None:
             raise InputError(f"The family {family!r} has no positions, so no width. Give a length.")

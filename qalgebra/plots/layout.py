@@ -27,7 +27,7 @@ def _bends(ends: Indices) -> tuple[Floats, Flags]:
     return np.asarray((rank - (among - 1) / 2) * 0.36 / np.maximum(among, 2)), among > 1
 
 
-class Layout:
+class MapLayout:
     """Every node of the `plans` has a place, and so has every terminal."""
 
     def __init__(

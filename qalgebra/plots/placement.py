@@ -23,7 +23,7 @@ _ROUTE_POINTS, _MOST_ROUTES = 65, 5_000
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
-class Placement(NamedTuple):
+class NodePlaces(NamedTuple):
     points: Floats
     """NaN for a node that is not drawn. Both axes have the same unit."""
     note: str
@@ -35,7 +35,7 @@ class Placement(NamedTuple):
     """The lines that the source draws for links, from the lower-numbered end."""
 
 
-def place_nodes(network: Network, focus: Sequence[int]) -> Placement:
+def place_nodes(network: Network, focus: Sequence[int]) -> NodePlaces:
     """By the network's coordinates if most nodes have some; `focus` is always drawn."""
     given = network.positions
     if given is None:
@@ -61,7 +61,7 @@ def place_nodes(network: Network, focus: Sequence[int]) -> Placement:
     in_km = network.geographic or any(
         network.node_values(axis, Range(default=0), "the map").any() for axis in ("x_km", "y_km")
     )
-    return Placement(
+    return NodePlaces(
         points, note, unit if in_km else None, true_at, dict(zip(routes, lines, strict=True))
     )
 
@@ -127,7 +127,7 @@ def _nearest(network: Network, focus: Sequence[int]) -> list[int]:
     return found
 
 
-def _laid_out(network: Network, focus: Sequence[int]) -> Placement:
+def _laid_out(network: Network, focus: Sequence[int]) -> NodePlaces:
     nodes = _nearest(network, focus)
     slots = np.full(len(network.nodes), -1)
     slots[nodes] = range(len(nodes))
@@ -141,7 +141,7 @@ def _laid_out(network: Network, focus: Sequence[int]) -> Placement:
         points[nodes] = _by_pivots(len(nodes), ends)
     else:
         points[nodes] = _least_stress(_distances(len(nodes), ends, lengths))
-    return Placement(points, "positions are schematic")
+    return NodePlaces(points, "positions are schematic")
 
 
 def _by_pivots(size: int, ends: Indices) -> Floats:

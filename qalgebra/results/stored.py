@@ -10,7 +10,7 @@ from qalgebra.files import decode, naming, read_bytes
 from qalgebra.network.attributes.hardware import check_version
 from qalgebra.network.columns import number_in
 from qalgebra.network.graph import Network
-from qalgebra.network.io.node_link import parse_json
+from qalgebra.network.io.json_text import parse_json
 from qalgebra.network.loading import load
 from qalgebra.network.options import NetworkOptions
 from qalgebra.option_spelling import flag

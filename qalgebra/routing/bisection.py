@@ -23,7 +23,7 @@ _MOST_ROUNDS = 4
 Test = Callable[[float], bool]
 
 
-class Span(NamedTuple):
+class KeyRange(NamedTuple):
     """The values of a hardware key that are worth trying, on a scale where higher is better.
 
     Equal steps are equal shares: of the value, and for a fraction of what it lacks to 1 too.
@@ -35,7 +35,7 @@ class Span(NamedTuple):
     is_whole: bool
 
     @classmethod
-    def of(cls, name: str) -> "Span":
+    def of(cls, name: str) -> "KeyRange":
         declared, perfect, _ = hardware_key(name)
         allowed, most = declared.allowed, MOST_WHOLE if declared.whole else HUGE
         low, high = (nearest_in(allowed, end) for end in (-most, most))
@@ -83,7 +83,7 @@ class Span(NamedTuple):
         change = math.ceil(change) if self.is_whole else change
         return self._within(value - math.copysign(change, self._step))
 
-    def narrowed(self, guess: float | None, is_possible: Test) -> "Span":
+    def narrowed(self, guess: float | None, is_possible: Test) -> "KeyRange":
         """Without the values at either end that the rest of the hardware rules out."""
         tried = [self.perfect, self.worst] if guess is None else [guess, self.perfect, self.worst]
         if (inside := next(filter(is_possible, tried), None)) is None:
@@ -106,7 +106,7 @@ def _short(value: float) -> float:
 
 
 def worst_enough(
-    key: Span, guess: float | None, is_enough: Test, may_miss: Callable[[], bool] = bool
+    key: KeyRange, guess: float | None, is_enough: Test, may_miss: Callable[[], bool] = bool
 ) -> float | None:
     """None if no value that was tried is enough.
 
@@ -140,7 +140,7 @@ def worst_enough(
     return good
 
 
-def _bisected(key: Span, good: float, bad: float | None, is_enough: Test) -> float:
+def _bisected(key: KeyRange, good: float, bad: float | None, is_enough: Test) -> float:
     """Without a `bad` value, steps that double look for one first."""
     step = 1.0
     while bad is None and good != key.worst:

@@ -18,23 +18,23 @@ _FILES = {
 }
 
 
-class Names(NamedTuple):
+class PluginNames(NamedTuple):
     plugin: str
     distribution: str
     module: str
     metric: str
 
 
-def _names(folder: Path) -> Names:
+def _names(folder: Path) -> PluginNames:
     plugin = "-".join(re.findall("[a-z0-9]+", folder.resolve().name.lower()))
     plugin = plugin.removeprefix("qalgebra-") or "mine"
     # Without "plugin" in it, a folder called routing or metrics would replace a part of qalgebra.
     distribution = f"qalgebra-plugin-{plugin}"
     metric = f"{plugin}-metric" if (Algebra.group, plugin) in installed().entries else plugin
-    return Names(plugin, distribution, distribution.replace("-", "_"), metric)
+    return PluginNames(plugin, distribution, distribution.replace("-", "_"), metric)
 
 
-def write_plugin(folder: Path) -> Names:
+def write_plugin(folder: Path) -> PluginNames:
     """Fill a new or empty folder. Nothing is ever overwritten."""
     names = _names(folder)
     try:

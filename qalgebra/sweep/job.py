@@ -32,7 +32,7 @@ class StateFile(NamedTuple):
 
 
 @attrs.frozen
-class Point:
+class GridPoint:
     """One network at one point of the grid."""
 
     name: str
@@ -51,7 +51,7 @@ class Point:
 # Hashed by identity, so that a Dask worker can tie its processes to the job's lifetime.
 @attrs.frozen(eq=False)
 class Job:
-    points: Sequence[Point]
+    points: Sequence[GridPoint]
     networks: Mapping[str, Network]
     """Those that are not generated, by origin."""
     schemes: Sequence[str]

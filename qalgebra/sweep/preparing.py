@@ -22,7 +22,7 @@ from qalgebra.routing.request import Request
 from qalgebra.routing.setting import avoided_nodes, terminal_indices
 from qalgebra.sweep import job as jobs
 from qalgebra.sweep.installation import digest, installation
-from qalgebra.sweep.job import Job, PluginFile, Point, StateFile
+from qalgebra.sweep.job import GridPoint, Job, PluginFile, StateFile
 from qalgebra.sweep.settings import (
     EFFORT,
     FILLING,
@@ -125,7 +125,7 @@ class _Preparer:
         self._sample: tuple[str, Network] | None = None
         self._filled: list[str] = []
 
-    def point(self, spec: PointSpec) -> Point:
+    def point(self, spec: PointSpec) -> GridPoint:
         origin, bare = self._generate(spec) if "generator" in spec.settings else self._load(spec)
         hardware_keys = [key for key in spec.settings if key.startswith(HARDWARE_AXIS)]
         hardware = _finding_culprit(spec, self._hardware, hardware_keys, "hardware")
@@ -147,7 +147,7 @@ class _Preparer:
             terminal_indices(network, terminals)
         located = attrs.evolve(spec, settings={**spec.settings, **state})
         self._check_requests(located, network, terminals)
-        return Point(spec.name, spec.settings, origin, filling(spec.settings), state_file)
+        return GridPoint(spec.name, spec.settings, origin, filling(spec.settings), state_file)
 
     def _generate(self, spec: PointSpec) -> tuple[str, Network]:
         origin = digest([spec.settings["generator"], among(spec.settings, GENERATING)])

@@ -19,7 +19,7 @@ LIMITS = ("at_least", "at_most")
 """Each limit is a setting of its own, such as "at_most.hops"."""
 
 
-class Kind(NamedTuple):
+class ValueKind(NamedTuple):
     wanted: str
     holds: Callable[[Any], bool]
 
@@ -40,27 +40,27 @@ def _is_quantity(value: Any) -> bool:
     return _is_number(value) or _is_text(value)
 
 
-def _whole(least: int) -> Kind:
-    return Kind(f"a whole number, {least} or more", lambda v: type(v) is int and v >= least)
+def _whole(least: int) -> ValueKind:
+    return ValueKind(f"a whole number, {least} or more", lambda v: type(v) is int and v >= least)
 
 
-def _names(example: str) -> Kind:
-    return Kind(f'a list in brackets, such as ["{example}"]', lambda v: _is_list(v, _is_text))
+def _names(example: str) -> ValueKind:
+    return ValueKind(f'a list in brackets, such as ["{example}"]', lambda v: _is_list(v, _is_text))
 
 
-_TEXT = Kind("text in quotes", _is_text)
-_NUMBER = Kind("a number", _is_number)
-_QUANTITY = Kind("a number", _is_quantity)
-_SWITCH = Kind("true or false", lambda value: isinstance(value, bool))
-_SPAN = Kind(
+_TEXT = ValueKind("text in quotes", _is_text)
+_NUMBER = ValueKind("a number", _is_number)
+_QUANTITY = ValueKind("a number", _is_quantity)
+_SWITCH = ValueKind("true or false", lambda value: isinstance(value, bool))
+_SPAN = ValueKind(
     f'a number, a range such as [0.5, 1], or "{FROM_HARDWARE}"',
     lambda value: _is_quantity(value) or _is_list(value, _is_quantity),
 )
-_TERMINALS = Kind(
+_TERMINALS = ValueKind(
     'how many to draw, 2 or more, or a list of nodes such as ["A", "B"]',
     lambda value: _whole(2).holds(value) or _is_list(value, _is_quantity, 2),
 )
-_LIMITS = Kind(
+_LIMITS = ValueKind(
     "a number for each metric, as in at_most.hops = 4, or in the grid at_most.hops = [3, 4]",
     lambda value: isinstance(value, dict) and all(map(_is_number, value.values())),
 )
@@ -70,14 +70,16 @@ WHOLE_STUDY = {
     "seed": _whole(0),
     "trials": _whole(1),
     "trials_per_network": _whole(1),
-    "timeout": Kind("a number of seconds above 0, or inf", lambda v: _is_number(v) and v > 0),
+    "timeout": ValueKind("a number of seconds above 0, or inf", lambda v: _is_number(v) and v > 0),
     "schemes": _names("star"),
-    "plugins": Kind('a list of files, such as ["loss.py"]', lambda v: _is_list(v, _is_text, 0)),
-    "networks": Kind(
+    "plugins": ValueKind(
+        'a list of files, such as ["loss.py"]', lambda v: _is_list(v, _is_text, 0)
+    ),
+    "networks": ValueKind(
         "one table or more, each under [[networks]]",
         lambda value: _is_list(value, lambda table: isinstance(table, dict)),
     ),
-    "grid": Kind("one table, under [grid]", lambda value: isinstance(value, dict)),
+    "grid": ValueKind("one table, under [grid]", lambda value: isinstance(value, dict)),
 }
 ONE_NETWORK = {"name": _TEXT, "source": _TEXT, "generator": _TEXT}
 GENERATING = {
@@ -91,16 +93,20 @@ GENERATING = {
 # user a message in Python's terms.
 _BY_TYPE = {bool: _SWITCH, int: _whole(0), float: _NUMBER, dict: _LIMITS, str: _TEXT, Path: _TEXT}
 _KINDS = {
-    "hardware": Kind("a name, a file or a table", lambda v: _is_text(v) or isinstance(v, dict)),
+    "hardware": ValueKind(
+        "a name, a file or a table", lambda v: _is_text(v) or isinstance(v, dict)
+    ),
     "objective": _names("rate"),
-    "avoid": Kind('a list of nodes, such as ["A"]', lambda v: _is_list(v, _is_quantity, 0)),
-    "avoid_links": Kind('a list of links, such as [3, ["A", "B"]]', lambda v: isinstance(v, list)),
+    "avoid": ValueKind('a list of nodes, such as ["A"]', lambda v: _is_list(v, _is_quantity, 0)),
+    "avoid_links": ValueKind(
+        'a list of links, such as [3, ["A", "B"]]', lambda v: isinstance(v, list)
+    ),
     **dict.fromkeys(("default_length", "repeater_spacing"), _QUANTITY),
-    **dict.fromkeys(("columns", "pos_unit"), Kind("a value", lambda _: True)),
+    **dict.fromkeys(("columns", "pos_unit"), ValueKind("a value", lambda _: True)),
 }
 
 
-def _keys(source: Any, without: Collection[str] = ()) -> dict[str, Kind]:
+def _keys(source: Any, without: Collection[str] = ()) -> dict[str, ValueKind]:
     return {
         "objectives" if name == "objective" else name: _KINDS.get(name) or _BY_TYPE[takes.kind]
         for name, takes, _ in options_of(source)
@@ -124,7 +130,7 @@ _HOMES = (
 )
 
 
-def among(settings: Mapping[str, Any], keys: Mapping[str, Kind]) -> dict[str, Any]:
+def among(settings: Mapping[str, Any], keys: Mapping[str, ValueKind]) -> dict[str, Any]:
     """The settings that have one of those keys; "at_most" stands for each limit under it."""
     limits = tuple(f"{side}." for side in LIMITS if side in keys)
     return {key: x for key, x in settings.items() if key in keys or key.startswith(limits)}
@@ -147,7 +153,7 @@ def rules_in(settings: Mapping[str, Any]) -> dict[str, Any]:
     return rules
 
 
-def check(key: str, value: Any, known: Mapping[str, Kind]) -> None:
+def check(key: str, value: Any, known: Mapping[str, ValueKind]) -> None:
     if key not in known:
         for keys, place in _HOMES:
             if key in keys:

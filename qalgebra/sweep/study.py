@@ -20,7 +20,7 @@ from qalgebra.sweep.settings import (
     READING,
     SETTINGS,
     WHOLE_STUDY,
-    Kind,
+    ValueKind,
     among,
     check,
     naming_key,
@@ -116,7 +116,9 @@ def _study(document: dict[str, Any], folder: Path) -> Study:
     )
 
 
-def _check_table(table: Mapping[str, Any], known: Mapping[str, Kind], prefix: str = "") -> None:
+def _check_table(
+    table: Mapping[str, Any], known: Mapping[str, ValueKind], prefix: str = ""
+) -> None:
     for key, value in table.items():
         with naming_key(prefix + key):
             check(key, value, known)

@@ -18,7 +18,7 @@ from qalgebra.sweep.job import Job
 from qalgebra.sweep.output.progress import showing_progress
 from qalgebra.sweep.output.records import record_of
 from qalgebra.sweep.output.results_file import ResultsFile, locked_results
-from qalgebra.sweep.output.summary import Summary, summarise
+from qalgebra.sweep.output.summary import Statistics, summarise
 from qalgebra.sweep.output.tables import print_summary, write_csv
 from qalgebra.sweep.preparing import plugin_file, prepare
 from qalgebra.sweep.study import Study, read_study
@@ -100,7 +100,7 @@ def _load_plotting() -> None:
         importlib.import_module("qalgebra.sweep.output.plots")
 
 
-def _write(summary: Summary, folder: Path) -> list[Path]:
+def _write(summary: Statistics, folder: Path) -> list[Path]:
     table, picture = folder / SUMMARY_CSV, folder / SUMMARY_PLOTS
     write_csv(summary, table)
     try:

@@ -9,7 +9,7 @@ import numpy as np
 from qalgebra.errors import InputError
 from qalgebra.network.graph import Network
 from qalgebra.sweep.installation import digest, installation_for_keys
-from qalgebra.sweep.job import Job, Point
+from qalgebra.sweep.job import GridPoint, Job
 from qalgebra.sweep.study import Study
 from qalgebra.wording import counted
 
@@ -54,7 +54,7 @@ def code_of(job: Job, installation: Mapping[str, str] | None = None) -> str:
     return digest([installation or job.installation, sources])
 
 
-def _contents(point: Point) -> str:
+def _contents(point: GridPoint) -> str:
     """The names of these parts are hashed too, so stored keys depend on them."""
     parts = {
         "name": point.name,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from qalgebra.network.graph import Network
-from qalgebra.verify.noise import Noise, channel
+from qalgebra.verify.noise import NodeNoise, channel
 from qalgebra.verify.wiring import Junction
 
 
@@ -33,7 +33,7 @@ class _Circuit:
         self._names, self._qubits = network.nodes, 0
         self.delivered: dict[int, int] = {}
         """The qubit that each terminal keeps."""
-        self._noise = Noise(network)
+        self._noise = NodeNoise(network)
         self._time = network.link_values("time", reader="verify")
 
     def _add(self, *words: object) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from qalgebra.network.graph import Network
 
 
-class Noise:
+class NodeNoise:
     """Its methods give the chances of an X, a Y and a Z error."""
 
     def __init__(self, network: Network) -> None:

@@ -22,8 +22,8 @@ from qalgebra.routing.plans.protocols import read_protocol
 from qalgebra.verify.circuit import circuit_text
 from qalgebra.verify.claims import WAITS
 from qalgebra.verify.sampling import interval, run_circuit
-from qalgebra.verify.timed.runs import TooSlow
-from qalgebra.verify.timed.tree import Tree
+from qalgebra.verify.timed.runs import TooCostly
+from qalgebra.verify.timed.tree import SpanTree
 from qalgebra.verify.verdicts import Check, Verdict
 from qalgebra.verify.wiring import Misfit, check_memories, junctions_of
 
@@ -35,7 +35,7 @@ Found = dict[str, tuple[float, tuple[float, float]]]
 """What was measured, and its interval: of the rate, the fidelity, a word or a wait."""
 
 
-class Trial(NamedTuple):
+class Conditions(NamedTuple):
     """What is the same for each of a set of plans."""
 
     network: Network
@@ -66,7 +66,7 @@ class Trial(NamedTuple):
             if circuit:
                 warn(f"Plan {number} does not fit the network, so no circuit is written.")
             return attrs.evolve(unmeasured, fault=str(misfit))
-        except TooSlow as reason:
+        except TooCostly as reason:
             return attrs.evolve(unmeasured, unchecked=f"it is too slow to simulate, as {reason}")
         stated |= {name: wait for name, wait in plan.details.items() if name in WAITS}
         checks = {name: Check(value, *found[name]) for name, value in stated.items()}
@@ -119,7 +119,7 @@ class Trial(NamedTuple):
         shown = {link for branch in plan.branches for link in branch.links}
         if shown and shown != set(protocol.links):
             raise Misfit("its branches and its protocol use different links")
-        tree, seed = Tree(self.network, self.terminals, protocol), (self.seed, number)
+        tree, seed = SpanTree(self.network, self.terminals, protocol), (self.seed, number)
         shots, thrifty = self.shots or USUAL_SHOTS, self.shots is None
         measured = measure(tree, protocol, shots, seed, thrifty=thrifty, words=words)
         check_memories(self.network, self.terminals, plan, measured.memories)

@@ -13,7 +13,7 @@ from qalgebra.report.progress import Progress
 from qalgebra.results.stored import Saved, opened
 from qalgebra.verify.claims import read_claims
 from qalgebra.verify.schedules import faults_of, is_schedule, read_schedule
-from qalgebra.verify.trial import USUAL_SHOTS, Trial
+from qalgebra.verify.trial import USUAL_SHOTS, Conditions
 from qalgebra.verify.verdicts import FALSE_ALARM, Verdict, Verification
 from qalgebra.wording import counted
 
@@ -72,6 +72,8 @@ def verify(
         for number in numbers:
             progress(f"simulating plan {number} of {count}")
             written_to = None if verdicts else circuit
-            trial = Trial(network, components, terminals[number - 1], exclusive, shots, seed, risk)
+            trial = Conditions(
+                network, components, terminals[number - 1], exclusive, shots, seed, risk
+            )
             verdicts.append(trial.verdict(number, plans[number - 1], written_to))
     return Verification(shots or USUAL_SHOTS, seed, tuple(verdicts), faults)

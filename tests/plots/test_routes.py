@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import qalgebra as qa
-from qalgebra.plots.layout import Layout
+from qalgebra.plots.layout import MapLayout
 from qalgebra.plots.page.content import _map
 
 NODES = [{"id": "A", "lon": 0, "lat": 0}, {"id": "B", "lon": 2, "lat": 0}]
@@ -12,7 +12,7 @@ BACKWARDS = {"source": "A", "target": "B", "route": "LINESTRING (2 0, 1 1, 0 0)"
 
 
 def layout_of(**options):
-    return Layout(qa.load({"nodes": NODES, "edges": [BACKWARDS]}, **options), ["A", "B"], [])
+    return MapLayout(qa.load({"nodes": NODES, "edges": [BACKWARDS]}, **options), ["A", "B"], [])
 
 
 def test_a_link_follows_its_route():

@@ -6,7 +6,7 @@ import pytest
 
 import qalgebra as qa
 from qalgebra.network.attributes.known import declaring
-from qalgebra.routing.bisection import Span, worst_enough
+from qalgebra.routing.bisection import KeyRange, worst_enough
 
 SURFNET, CITIES = "topohub:topozoo/Surfnet", ["Delft", "Nijmegen", "Zwolle"]
 
@@ -51,7 +51,7 @@ def test_against_the_formula_of_one_link(one_link):
 @pytest.mark.parametrize("guess", [None, 1, 40, 1e9])
 @pytest.mark.parametrize("least", [1, 2, 37])
 def test_a_whole_number_is_found_exactly(guess, least):
-    assert worst_enough(Span.of("modes"), guess, lambda modes: modes >= least) == least
+    assert worst_enough(KeyRange.of("modes"), guess, lambda modes: modes >= least) == least
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_a_whole_number_is_found_exactly(guess, least):
     ],
 )
 def test_values_at_and_near_perfection(key, is_enough, wanted):
-    assert worst_enough(Span.of(key), None, is_enough) == wanted
+    assert worst_enough(KeyRange.of(key), None, is_enough) == wanted
 
 
 def test_a_clear_no_and_a_clear_any(cli):
@@ -118,7 +118,7 @@ def test_a_key_that_is_unknown_or_changes_nothing_is_refused(one_link):
 def test_any_declared_range(allowed, better, whole, edge, guess):
     sign = 1 if better == "higher" else -1
     with declaring([qa.Attribute("own", "link", allowed, better=better, whole=whole)]):
-        found = worst_enough(Span.of("own"), guess, lambda x: sign * x >= sign * edge)
+        found = worst_enough(KeyRange.of("own"), guess, lambda x: sign * x >= sign * edge)
     assert 0 <= sign * (found - edge) <= (0 if whole else 0.01 * abs(edge))
 
 
@@ -132,7 +132,7 @@ def test_any_declared_range(allowed, better, whole, edge, guess):
 )
 @pytest.mark.parametrize("guess", [0.1, 10])
 def test_a_search_that_misses_plans_is_asked_again(is_found, guess):
-    found = worst_enough(Span.of("coherence_time"), guess, is_found, lambda: True)
+    found = worst_enough(KeyRange.of("coherence_time"), guess, is_found, lambda: True)
     assert 0.2 <= found <= 0.202
 
 

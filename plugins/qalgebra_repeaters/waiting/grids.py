@@ -15,7 +15,7 @@ _DAMPING = math.log(1e5)
 _ROUNDING = 1e-14
 
 
-class Grid(NamedTuple):
+class TimeGrid(NamedTuple):
     step: float
     size: int
     is_lattice: bool
@@ -55,7 +55,7 @@ class Atoms(NamedTuple):
         count = np.searchsorted(self.times, time * (1 + kernels.SIMULTANEOUS), "right")
         return Atoms(self.times[:count], self.masses[:, :count])
 
-    def on(self, grid: Grid, *, from_zero: bool = False) -> Floats:
+    def on(self, grid: TimeGrid, *, from_zero: bool = False) -> Floats:
         """With `from_zero`, at the cells' edges: the form in which to add them to other times."""
         onto, first = np.zeros((len(self.masses), grid.size)), 0.0 if from_zero else grid.first
         kernels.deposit(self.times, np.ascontiguousarray(self.masses), first, grid.step, onto)
@@ -100,7 +100,7 @@ def power_of_two(at_least: float) -> float:
     return float(2.0 ** math.ceil(math.log2(at_least)))
 
 
-def exponential(grid: Grid, start: float, mean: float) -> Floats:
+def exponential(grid: TimeGrid, start: float, mean: float) -> Floats:
     """The chance of each cell, for `start` plus an exponential time of that `mean`."""
     edges = np.maximum(grid.step * np.arange(grid.size + 1) - start, 0) / mean
     chances: Floats = np.exp(-edges[:-1]) * -np.expm1(edges[:-1] - edges[1:])

@@ -9,7 +9,7 @@ import numpy as np
 import qalgebra as qa
 from qalgebra_repeaters.tree import Tree
 from qalgebra_repeaters.waiting import atoms, rounds
-from qalgebra_repeaters.waiting.grids import Grid, Round, common_step
+from qalgebra_repeaters.waiting.grids import Round, TimeGrid, common_step
 from qalgebra_repeaters.waiting.parts import DEVIATIONS, RetriedWait, Wait
 from qalgebra_repeaters.waiting.purification import Mixing, bias_after
 from qalgebra_repeaters.waiting.resolution import (
@@ -34,7 +34,7 @@ class Replayable:
 
     def __init__(
         self,
-        on_grid: Callable[[Grid], Round],
+        on_grid: Callable[[TimeGrid], Round],
         on_atoms: Callable[[float, int], Round | None],
         need: Need,
         accuracy: Accuracy,
@@ -57,11 +57,11 @@ class Replayable:
             raise TooSlow(what, cutoff)
         memory.keep(self.own.won, *self.own.lost)
 
-    def _played(self, grid: Grid) -> Round:
+    def _played(self, grid: TimeGrid) -> Round:
         self.memory.make_room(self._rows * grid.size)
         return self._on_grid(grid)
 
-    def _exactly(self, grid: Grid) -> Round | None:
+    def _exactly(self, grid: TimeGrid) -> Round | None:
         if grid.is_lattice or not self._atoms or not self._needs_atoms:
             return None
         wanted = math.sqrt(FEWEST_PAIRS / max(self._met, 1e-12))
@@ -80,7 +80,7 @@ class Replayable:
             self.memory.keep(*((played.won, *played.lost) if played else ()))
         return self._known[2]
 
-    def suiting(self, grid: Grid) -> Round:
+    def suiting(self, grid: TimeGrid) -> Round:
         if self.grid.is_lattice or (not grid.is_lattice and grid.step >= self.grid.step):
             return self.own
         return self._exactly(grid) or self._played(grid)
@@ -101,7 +101,7 @@ def joined(
     )
     cut = Cutoff(cutoff, common_step(first.lattice, second.lattice))
 
-    def on_grid(grid: Grid) -> Round:
+    def on_grid(grid: TimeGrid) -> Round:
         return rounds.join(first.on(grid), second.on(grid), operation, cut, grid)
 
     def on_atoms(length: float, count: int) -> Round | None:

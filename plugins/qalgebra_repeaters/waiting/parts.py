@@ -17,8 +17,8 @@ from qalgebra_repeaters.tree import Bias, Part, Tree
 from qalgebra_repeaters.waiting.atoms import MOST_ROUNDS, retried
 from qalgebra_repeaters.waiting.grids import (
     Atoms,
-    Grid,
     Round,
+    TimeGrid,
     common_step,
     exponential,
     inverse,
@@ -54,7 +54,7 @@ class Wait(ABC):
         return self.mean + DEVIATIONS * self.deviation
 
     @abstractmethod
-    def on(self, grid: Grid) -> Floats:
+    def on(self, grid: TimeGrid) -> Floats:
         """For each stabiliser, the chance of being ready at each point, times its mean then."""
 
     @abstractmethod
@@ -64,9 +64,9 @@ class Wait(ABC):
     def percentiles(self, shares: tuple[float, ...], points: int) -> list[float]:
         """The least times within which these `shares` of the states come; none above 0.95."""
         length = 1.01 * (self.mean + 4.4 * self.deviation)  # Enough, by Cantelli's inequality.
-        grid = Grid(power_of_two(length / points), points, False)
+        grid = TimeGrid(power_of_two(length / points), points, False)
         if self.lattice and length / self.lattice < 2 * points:
-            grid = Grid(self.lattice, int(power_of_two(length / self.lattice + 2)), True)
+            grid = TimeGrid(self.lattice, int(power_of_two(length / self.lattice + 2)), True)
         chances = self.on(grid)[0]
         ready = np.cumsum(chances)
         places = np.searchsorted(ready, np.array(shares) - 1e-9)
@@ -100,7 +100,7 @@ class SpanWait(Wait):
         chances = self._chance * np.exp(-self._hazard * failures)
         return Atoms((failures + 1) * self._attempt, np.outer(self.values, chances))
 
-    def on(self, grid: Grid) -> Floats:
+    def on(self, grid: TimeGrid) -> Floats:
         if exact := self.atoms(grid.length, grid.size):
             return exact.on(grid)
         chances = exponential(grid, self._attempt / 2, self._attempt / self._hazard)
@@ -136,7 +136,7 @@ class RetriedWait(Wait):
         )
         self.grain = max(*(wait.grain for wait in pair), delay)
         played.memory.keep(won, won, won)  # With its early times and its most recent grid.
-        self._recent: tuple[Grid, Floats] | None = None
+        self._recent: tuple[TimeGrid, Floats] | None = None
         self._recent_atoms: tuple[tuple[float, int], Atoms | None] = ((0.0, 0), None)
 
     def _delayed(self, played: Round) -> Round:
@@ -153,7 +153,7 @@ class RetriedWait(Wait):
             self._played.memory.keep(*filter(None, [ready]))
         return self._recent_atoms[1]
 
-    def on(self, grid: Grid) -> Floats:
+    def on(self, grid: TimeGrid) -> Floats:
         if self._recent and self._recent[0] == grid:
             return self._recent[1]
         own = self._played.grid
@@ -165,7 +165,7 @@ class RetriedWait(Wait):
             self._recent = grid, masses
         return masses
 
-    def _retried(self, grid: Grid) -> Floats:
+    def _retried(self, grid: TimeGrid) -> Floats:
         played = self._played.suiting(grid)
         won, lost = self._own if played is self._played.own else self._delayed(played)
         winning: Floats = won.on(grid) / self._total
@@ -179,10 +179,10 @@ class RetriedWait(Wait):
         """Over the first few dozen rounds. After those, the time is exponential."""
         own = self._played.grid
         step = max(power_of_two(self._round_mean / 32), 0 if own.is_lattice else own.step)
-        fine = Grid(step, 1024 if own.is_lattice else min(own.size, 1024), False)
+        fine = TimeGrid(step, 1024 if own.is_lattice else min(own.size, 1024), False)
         return Atoms(fine.times, self._retried(fine))
 
-    def _coarse(self, grid: Grid) -> Floats:
+    def _coarse(self, grid: TimeGrid) -> Floats:
         """On cells too long to show one round."""
         early = self._early
         masses, start = early.on(grid), early.times[-1] + early.times[0]

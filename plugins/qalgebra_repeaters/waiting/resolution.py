@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import qalgebra as qa
-from qalgebra_repeaters.waiting.grids import Atoms, Grid, Round, power_of_two
+from qalgebra_repeaters.waiting.grids import Atoms, Round, TimeGrid, power_of_two
 from qalgebra_repeaters.waiting.rounds import Cutoff
 
 MOST_VALUES = 1 << 21
@@ -67,7 +67,7 @@ class TooSlow(qa.LimitError):
         )
 
 
-def _first_grid(need: Need, accuracy: Accuracy) -> Grid:
+def _first_grid(need: Need, accuracy: Accuracy) -> TimeGrid:
     size, step = accuracy.points, power_of_two(need.length / accuracy.points)
     most = min(accuracy.points * (16 if accuracy.atoms else 4), MOST_VALUES / 4 / need.rows)
     while step > need.step and size < most:
@@ -78,11 +78,11 @@ def _first_grid(need: Need, accuracy: Accuracy) -> Grid:
             # So few waits are allowed that it matters exactly which of them can occur.
             worthwhile = max(worthwhile, MOST_VALUES / 4 / need.rows)
         if need.length / lattice <= worthwhile or lattice > step / 2:
-            return Grid(lattice, int(power_of_two(need.length / lattice + 4)), True)
-    return Grid(step, size, False)
+            return TimeGrid(lattice, int(power_of_two(need.length / lattice + 4)), True)
+    return TimeGrid(step, size, False)
 
 
-def _is_long_enough(found: Round, grid: Grid) -> bool:
+def _is_long_enough(found: Round, grid: TimeGrid) -> bool:
     won = found.won.chance
     late = found.won.masses[0, -(grid.size // 16 + 1) :].sum()
     ended = won + sum(lost.chance for lost in found.lost)
@@ -90,8 +90,8 @@ def _is_long_enough(found: Round, grid: Grid) -> bool:
 
 
 def resolved(
-    play: Callable[[Grid], Round], need: Need, accuracy: Accuracy, what: str
-) -> tuple[Round, Grid]:
+    play: Callable[[TimeGrid], Round], need: Need, accuracy: Accuracy, what: str
+) -> tuple[Round, TimeGrid]:
     """The round, on a grid that suits it."""
     if not 0 < need.length < LONGEST:
         raise TooSlow(what, need.cutoff.seconds)

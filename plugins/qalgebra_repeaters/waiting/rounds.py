@@ -7,7 +7,7 @@ import numpy as np
 
 from qalgebra_repeaters.hardware import Floats
 from qalgebra_repeaters.waiting import kernels
-from qalgebra_repeaters.waiting.grids import Atoms, Grid, Round, inverse, transform, whole_steps
+from qalgebra_repeaters.waiting.grids import Atoms, Round, TimeGrid, inverse, transform, whole_steps
 from qalgebra_repeaters.waiting.purification import Mixing
 
 
@@ -16,7 +16,7 @@ class Cutoff(NamedTuple):
     lattice: float | None
     """The step of which every wait is a multiple, if there is one."""
 
-    def cells(self, grid: Grid) -> tuple[int, float]:
+    def cells(self, grid: TimeGrid) -> tuple[int, float]:
         """How many whole steps a wait may last, and what share of one more."""
         if self.seconds >= grid.step * (grid.size + 1):
             return grid.size + 1, 0.0
@@ -28,7 +28,7 @@ class Cutoff(NamedTuple):
         share, whole = math.modf(seconds / grid.step)
         return int(whole), share
 
-    def lattice_gain(self, grid: Grid, decay: Floats) -> Floats:
+    def lattice_gain(self, grid: TimeGrid, decay: Floats) -> Floats:
         """The mean decay over the waits of a lattice finer than the grid, over that of cells."""
         assert self.lattice
         steps = whole_steps(min(self.seconds, grid.step * grid.size), self.lattice)
@@ -38,11 +38,11 @@ class Cutoff(NamedTuple):
         return gain
 
 
-def _per_step(decay: Floats, grid: Grid) -> Floats:
+def _per_step(decay: Floats, grid: TimeGrid) -> Floats:
     return np.minimum(decay, 1e100 / grid.step) * grid.step
 
 
-def _held(masses: Floats, decay: Floats, cutoff: Cutoff, grid: Grid) -> Floats:
+def _held(masses: Floats, decay: Floats, cutoff: Cutoff, grid: TimeGrid) -> Floats:
     """What is ready and waiting when a partner arrives at each point. A tie counts half."""
     sums = np.zeros(masses.shape)
     kernels.held_on_grid(masses, _per_step(decay, grid), *cutoff.cells(grid), grid.is_lattice, sums)
@@ -51,7 +51,7 @@ def _held(masses: Floats, decay: Floats, cutoff: Cutoff, grid: Grid) -> Floats:
     return sums
 
 
-def _given_up(early: Floats, late: Floats, cutoff: Cutoff, grid: Grid) -> Floats:
+def _given_up(early: Floats, late: Floats, cutoff: Cutoff, grid: TimeGrid) -> Floats:
     """The chance that `early` is ready at each point, and waits for `late` in vain."""
     whole, share = cutoff.cells(grid)
     count = max(grid.size - whole - 1, 0)
@@ -78,7 +78,9 @@ class Operation(NamedTuple):
         return Round(won, (failed, given_up) if given_up else (failed,))
 
 
-def join(first: Floats, second: Floats, operation: Operation, cutoff: Cutoff, grid: Grid) -> Round:
+def join(
+    first: Floats, second: Floats, operation: Operation, cutoff: Cutoff, grid: TimeGrid
+) -> Round:
     (first_rows, second_rows), times, given_up = operation.rows, grid.times, None
     met = _held(first, operation.decays[0], cutoff, grid)[first_rows] * second[second_rows]
     met += _held(second, operation.decays[1], cutoff, grid)[second_rows] * first[first_rows]
@@ -89,7 +91,7 @@ def join(first: Floats, second: Floats, operation: Operation, cutoff: Cutoff, gr
     return operation.round(Atoms(times, met), given_up)
 
 
-def second_pair(masses: Floats, mixing: Mixing, cutoff: Cutoff, grid: Grid) -> Round:
+def second_pair(masses: Floats, mixing: Mixing, cutoff: Cutoff, grid: TimeGrid) -> Round:
     """The making of a purification's second pair, while the first waits."""
     whole, share = cutoff.cells(grid)
     places = np.arange(min(grid.size, whole + 1))
@@ -114,7 +116,7 @@ def purification_round(ends: Atoms, first: Atoms, second: Round) -> Round:
     return Round(Atoms(ends.times, ends.masses[:-1]), (Atoms(ends.times, ends.masses[-1:]), *late))
 
 
-def purification(first: Floats, second: Round, mixing: Mixing, grid: Grid) -> Round:
+def purification(first: Floats, second: Round, mixing: Mixing, grid: TimeGrid) -> Round:
     made, times = second.won.on(grid, from_zero=True), grid.times
     ends = inverse(mixing.mixed(transform(first), transform(made)))
     return purification_round(Atoms(times, ends), Atoms(times, first), second)

@@ -29,7 +29,7 @@ _SIGNS = {
 }
 
 
-class Measurement(NamedTuple):
+class UnreadColumn(NamedTuple):
     header: str
     attribute: str
     rows: int
@@ -75,7 +75,7 @@ def _advice(header: str, attribute: str) -> str:
 
 def unread_measurements(
     columns: Columns, rows: Rows, wanted: Container[str]
-) -> Iterator[Measurement]:
+) -> Iterator[UnreadColumn]:
     """The columns that have numbers just where one of the `wanted` attributes has none."""
     for header, column in columns.items():
         if header in rows.known or interpret(header, rows.known):
@@ -90,5 +90,5 @@ def unread_measurements(
         # A name that is a slip for the attribute had its warning on reading.
         for name in meant if meant and resembles(header, rows.known) not in meant else ():
             if name in wanted and (found := _gaps(columns, rows, name) & _numeric(column)).any():
-                yield Measurement(header, name, int(found.sum()), _advice(header, name))
+                yield UnreadColumn(header, name, int(found.sum()), _advice(header, name))
                 break

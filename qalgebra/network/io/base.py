@@ -1,5 +1,6 @@
 """What a plugin subclasses to add a file format."""
 
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -56,7 +57,7 @@ class Format(Component):
     @staticmethod
     def json_of(content: bytes) -> Any:
         """What a JSON file holds. A repeated key or too deep a nesting is an error."""
-        from qalgebra.network.io.node_link import parse_json
+        from qalgebra.network.io.json_text import parse_json
 
         return parse_json(content)
 
@@ -88,5 +89,5 @@ class Format(Component):
 class TableFormat(Format):
     """A built-in format whose columns may have no names, so that it needs the user's."""
 
-    def draft(self, content: bytes, reading: "Reading") -> "Draft":
-        raise NotImplementedError
+    @abstractmethod
+    def draft(self, content: bytes, reading: "Reading") -> "Draft": ...

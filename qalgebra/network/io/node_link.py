@@ -2,47 +2,19 @@
 
 import json
 import math
-import re
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any, TypeGuard
 
 import numpy as np
 
-from qalgebra.errors import InputError, warn
-from qalgebra.files import decode
+from qalgebra.errors import warn
 from qalgebra.network.attributes.hardware import check_version
 from qalgebra.network.attributes.known import fold
-from qalgebra.network.attributes.units import number_or_text
-from qalgebra.network.io import limits
 from qalgebra.network.io.base import Format
 from qalgebra.network.io.ends import id_headers
-from qalgebra.wording import brief
+from qalgebra.network.io.json_text import parse_json
 
 VERSION = 1
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
-        raise InputError(f"The key {brief(key)} is repeated in {brief(found)}. Keep one.")
-    return found
-
-
-def parse_json(content: bytes) -> Any:
-    text = decode(content)
-    tiny = re.search(r"-(?<=[eE]-)[0-9]{3}", text)
-    try:
-        return json.loads(
-            text, object_pairs_hook=_object, parse_float=number_or_text if tiny else None
-        )
-    except RecursionError:
-        raise limits.too_deep() from None
-    except ValueError as error:
-        raise InputError(
-            f"This is not valid JSON: {error}. Correct it there, or export the file again."
-        ) from None
 
 
 def plain(value: Any, *, strict: bool = True) -> Any:

@@ -14,7 +14,7 @@ from qalgebra.network.io import limits
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]+)""")
 
 
-class _Builder(TreeBuilder):
+class _TreeBuilder(TreeBuilder):
     """Drops namespaces, and stops at the limit on nesting."""
 
     depth = 0
@@ -34,7 +34,7 @@ def parse_xml(content: bytes) -> Element:
     found = _DECLARED.match(content)
     # A declaration that reads as ASCII is not in UTF-16, whatever it says.
     declared = found[1].decode() if found and not found[1].lower().startswith(b"utf") else None
-    parser = DefusedXMLParser(target=_Builder())
+    parser = DefusedXMLParser(target=_TreeBuilder())
     try:
         parser.feed(decode(content, declared).lstrip())
         root: Element = parser.close()

@@ -17,7 +17,7 @@ from qalgebra.network.columns import Indices
 from qalgebra.network.graph import Network
 from qalgebra.plans import Branch, Plan
 from qalgebra.plots.figure.lettering import FAINT, INK, LITERAL, Labeller, size_in_points
-from qalgebra.plots.layout import Layout
+from qalgebra.plots.layout import MapLayout
 from qalgebra.plots.subject import COLOURS
 from qalgebra.report.tables import short_names, shortened
 from qalgebra.wording import counted
@@ -47,7 +47,7 @@ class NetworkPanel:
         self._branches = plan.branches if plan else ()
         self._is_one_tree = bool(plan and plan.protocol)
         plans = [plan] if plan else []
-        self._layout = Layout(network, terminals, plans)
+        self._layout = MapLayout(network, terminals, plans)
         self._roles, self._focus = self._layout.roles(*plans), self._layout.focus
         self._points = self._layout.points
         self._size = size_in_points(axes)

@@ -10,7 +10,7 @@ import numpy as np
 from qalgebra.network.columns import Floats
 from qalgebra.network.graph import Network
 from qalgebra.plans import Branch, Plan
-from qalgebra.plots.layout import Layout
+from qalgebra.plots.layout import MapLayout
 from qalgebra.plots.scale import Scale
 from qalgebra.plots.subject import COLOURS
 from qalgebra.report.plan_text import branch_text, header
@@ -68,7 +68,7 @@ class Page(NamedTuple):
 def page_content(page: Page, network: Network) -> dict[str, Any]:
     choices = [choice for series in page.series for choice in series.choices]
     scales = {name: Scale([choice.values[name] for choice in choices]) for name in page.axes}
-    layout = Layout(network, page.terminals, [p for c in choices for p in c.plans.values()])
+    layout = MapLayout(network, page.terminals, [p for c in choices for p in c.plans.values()])
     return {
         "heading": printable(page.heading),
         "frontTitle": page.title,
@@ -111,12 +111,12 @@ def _rounded(points: Floats) -> list[Any]:
     return [[None if math.isnan(x) else x for x in row] for row in points.round(6).tolist()]
 
 
-def _line(layout: Layout, link: int) -> list[Any]:
+def _line(layout: MapLayout, link: int) -> list[Any]:
     curve = layout.curve(link)
     return _rounded(curve if layout.curved[link] else curve[[0, -1]])
 
 
-def _choice(choice: Choice, scales: Mapping[str, Scale], layout: Layout) -> dict[str, Any]:
+def _choice(choice: Choice, scales: Mapping[str, Scale], layout: MapLayout) -> dict[str, Any]:
     branches = []
     protocol: list[str] = []
     memories: list[str] = []
@@ -147,7 +147,7 @@ def _choice(choice: Choice, scales: Mapping[str, Scale], layout: Layout) -> dict
     }
 
 
-def _branch(branch: Branch, plan: Plan, prefix: str, layout: Layout) -> dict[str, Any]:
+def _branch(branch: Branch, plan: Plan, prefix: str, layout: MapLayout) -> dict[str, Any]:
     fidelity = branch.values.get("fidelity")
     text = branch_text(branch, plan.shared_links, layout.parallel)
     return {
@@ -158,7 +158,7 @@ def _branch(branch: Branch, plan: Plan, prefix: str, layout: Layout) -> dict[str
     }
 
 
-def _map(layout: Layout) -> dict[str, Any]:
+def _map(layout: MapLayout) -> dict[str, Any]:
     network, placement = layout.network, layout.placement
     placed = ~np.isnan(layout.points[:, 0])
     links = np.flatnonzero(network.usable & placed[network.ends].all(axis=1))
@@ -185,7 +185,7 @@ def _map(layout: Layout) -> dict[str, Any]:
     }
 
 
-def _nearness(layout: Layout, links: Any) -> Floats:
+def _nearness(layout: MapLayout, links: Any) -> Floats:
     """How far each link lies from the middle of the plans."""
     middle = layout.points[layout.focus].mean(axis=0)
     return np.asarray(np.hypot(*(layout.points[layout.network.ends[links, 0]] - middle).T))

@@ -18,7 +18,7 @@ from qalgebra.results import Front
 from qalgebra.results.threshold import Threshold
 from qalgebra.routing.advice import attributes_read, readers_of
 from qalgebra.routing.api.arguments import forgiving, read_call, recorded
-from qalgebra.routing.bisection import Span, worst_enough
+from qalgebra.routing.bisection import KeyRange, worst_enough
 from qalgebra.routing.options import DEFAULT_FLOOR, Bounds, Columns, Hardware, Names, PathLike
 from qalgebra.routing.request import Request
 from qalgebra.routing.resolving import request_for
@@ -105,7 +105,7 @@ def threshold(
     """
     loaded, found, rules, effort = call = read_call(locals())
     with declaring(loaded._settings.attributes):
-        key, (declared, _, filled) = Span.of(str(vary)), hardware_key(str(vary))
+        key, (declared, _, filled) = KeyRange.of(str(vary)), hardware_key(str(vary))
     request = request_for(loaded, terminals, found, rules, effort)
     profile = loaded._settings.hardware
     if key.name in ("efficiency", "attenuation") and not profile:
@@ -195,7 +195,7 @@ def _is_possible(network: Network, key: str, value: float) -> bool:
     return True
 
 
-def _require_effect(trials: _Trials, key: Span, filled: str) -> None:
+def _require_effect(trials: _Trials, key: KeyRange, filled: str) -> None:
     request = trials.request_at(key.perfect)
     if filled not in filled_by_hardware(request.network):
         raise InputError(

@@ -14,6 +14,7 @@ from qalgebra.routing.infeasibility import SECONDS
 from qalgebra.routing.plans.link_trees import open_links, scored_links
 from qalgebra.routing.plans.link_values import LinkValues, link_values, tree_link_values
 from qalgebra.routing.request import ALWAYS_REPORTED, Request
+from qalgebra.routing.resolving import request_for
 from qalgebra.search.arrays import Floats
 from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.problem import lenient
@@ -53,7 +54,6 @@ def _link_sum(request: Request, name: str) -> LinkSum | None:
 
 def _exact_trees(request: Request, budget: Budget) -> list[tuple[int, ...]]:
     """From the exact front of the paper's model, under the metrics that the links decide."""
-    from qalgebra.routing.resolving import request_for
 
     limits = [limit for limit in request.limits if limit.name in request.measures]
     rules = attrs.evolve(

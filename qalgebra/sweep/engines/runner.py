@@ -17,7 +17,7 @@ from qalgebra.routing.request import Request
 from qalgebra.routing.solve import answer
 from qalgebra.sweep import job as jobs
 from qalgebra.sweep.engines.clock import TrialClock
-from qalgebra.sweep.job import Job, Point
+from qalgebra.sweep.job import GridPoint, Job
 from qalgebra.sweep.output.records import OK, Outcome, failure
 from qalgebra.sweep.trials import Trial, terminals_for
 
@@ -26,7 +26,7 @@ REQUESTS_KEPT = 32
 
 
 @contextmanager
-def _with_state_file(point: Point) -> Iterator[Mapping[str, Any]]:
+def _with_state_file(point: GridPoint) -> Iterator[Mapping[str, Any]]:
     """The point's settings, with any state file at a place on this machine."""
     if point.state_file is None:
         yield point.settings

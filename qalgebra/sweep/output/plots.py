@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 
 from qalgebra.files import replacing
 from qalgebra.report.tables import short_names, shortened
-from qalgebra.sweep.output.summary import CPU_SECONDS, FRONT_SIZE, RATIO, Row, Summary
+from qalgebra.sweep.output.summary import CPU_SECONDS, FRONT_SIZE, RATIO, Statistics, Tally
 from qalgebra.sweep.output.tables import setting_text
 
 MOST_SERIES = 20
@@ -44,7 +44,7 @@ def _positions(values: list[Any]) -> tuple[list[float], str] | None:
     return None
 
 
-def _labels(summary: Summary, axes: Sequence[str]) -> list[list[str]]:
+def _labels(summary: Statistics, axes: Sequence[str]) -> list[list[str]]:
     """For each row, what tells its point from the others."""
     named = len({row.point.name for row in summary.rows}) > 1 or not summary.axes
     labels = [
@@ -66,9 +66,9 @@ class _Lines:
 
     KEY = "Lines are medians, bands reach from Q1 to Q3, and crosses are means."
 
-    def __init__(self, summary: Summary, xs: list[float], remark: str) -> None:
+    def __init__(self, summary: Statistics, xs: list[float], remark: str) -> None:
         self._xs, self._title = xs, _plain(summary.axes[0]) + remark
-        series: dict[tuple[str, str], list[tuple[float, Row]]] = {}
+        series: dict[tuple[str, str], list[tuple[float, Tally]]] = {}
         for x, row, parts in zip(xs, summary.rows, _labels(summary, summary.axes[1:]), strict=True):
             # Shortened labels may coincide.
             whole = repr(
@@ -97,7 +97,7 @@ class _Boxes:
 
     KEY = "Boxes show the quartiles, whiskers the extremes, and crosses the means."
 
-    def __init__(self, summary: Summary) -> None:
+    def __init__(self, summary: Statistics) -> None:
         self._schemes = list(dict.fromkeys(row.scheme for row in summary.rows))
         count = len(self._schemes)
         self._rows = summary.rows[: max(MOST_BOXES // count, 1) * count]
@@ -136,14 +136,14 @@ def _spans_decades(values: Sequence[float]) -> bool:
     return bool(values) and min(values) > 0 and max(values) > LOG_SPAN * min(values)
 
 
-def _layout(summary: Summary) -> _Lines | _Boxes:
+def _layout(summary: Statistics) -> _Lines | _Boxes:
     first = [row.point.settings[axis] for axis in summary.axes[:1] for row in summary.rows]
     if (placed := _positions(first)) and len(set(placed[0])) > 1:
         return _Lines(summary, *placed)
     return _Boxes(summary)
 
 
-def _finish(panel: Any, summary: Summary, quantity: str) -> None:
+def _finish(panel: Any, summary: Statistics, quantity: str) -> None:
     spreads = [row.spreads[quantity] for row in summary.rows if quantity in row.spreads]
     is_ratio = quantity.startswith(RATIO)
     panel.set_ylabel(
@@ -156,7 +156,7 @@ def _finish(panel: Any, summary: Summary, quantity: str) -> None:
     panel.grid(alpha=0.3)
 
 
-def write_plots(summary: Summary, path: Path) -> None:
+def write_plots(summary: Statistics, path: Path) -> None:
     layout = _layout(summary)
     labels = [label for label, _ in layout.legend]
     columns = max(1, min(3, 2 * LETTERS_PER_PANEL // (max(map(len, labels)) + 6)))

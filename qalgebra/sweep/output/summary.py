@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from qalgebra.plans import BelowFloat
-from qalgebra.sweep.job import Job, Point
+from qalgebra.sweep.job import GridPoint, Job
 from qalgebra.sweep.output.records import OK
 from qalgebra.sweep.trials import code_of
 
@@ -31,8 +31,8 @@ class Spread(NamedTuple):
 
 
 @attrs.define
-class Row:
-    point: Point
+class Tally:
+    point: GridPoint
     scheme: str
     counts: Counter[str] = attrs.Factory(Counter)
     """Trials of each status, and of those that are ok, the "feasible" and the "inexact"."""
@@ -40,9 +40,9 @@ class Row:
 
 
 @attrs.frozen
-class Summary:
+class Statistics:
     axes: tuple[str, ...]
-    rows: list[Row]
+    rows: list[Tally]
     quantities: list[str]
     errors: list[str]
     """The first few different ones."""
@@ -91,9 +91,9 @@ def _spread(store: sqlite3.Connection, series: int, count: int) -> Spread:
 
 def summarise(
     job: Job, axes: tuple[str, ...], records: Iterable[tuple[int, Mapping[str, Any]]]
-) -> Summary:
+) -> Statistics:
     """`records` pairs each line with the number of its point."""
-    rows = {(i, s): Row(point, s) for i, point in enumerate(job.points) for s in job.schemes}
+    rows = {(i, s): Tally(point, s) for i, point in enumerate(job.points) for s in job.schemes}
     series: dict[tuple[int, str, str], int] = {}
     errors: dict[str, None] = {}
     by_code: Counter[str] = Counter()
@@ -130,4 +130,4 @@ def summarise(
     named = [kind + name for kind in (BEST, RATIO) for name in metrics if kind + name in found]
     quantities = [FRONT_SIZE, CPU_SECONDS, *named, *found & {PASSED}]
     older = by_code.total() - by_code[code_of(job)]
-    return Summary(axes, list(rows.values()), quantities, list(errors), older)
+    return Statistics(axes, list(rows.values()), quantities, list(errors), older)

@@ -13,7 +13,15 @@ from qalgebra.report.destinations import write_text
 from qalgebra.report.spreadsheet import text_cell as cell
 from qalgebra.report.tables import printable
 from qalgebra.sweep.output.records import FAILED, OK, STATUSES, TIMED_OUT
-from qalgebra.sweep.output.summary import BEST, CPU_SECONDS, FRONT_SIZE, PASSED, RATIO, Row, Summary
+from qalgebra.sweep.output.summary import (
+    BEST,
+    CPU_SECONDS,
+    FRONT_SIZE,
+    PASSED,
+    RATIO,
+    Statistics,
+    Tally,
+)
 
 _COUNTS = {"ok": OK, "failed": FAILED, "timed_out": TIMED_OUT} | {
     name: name for name in ("feasible", "inexact")
@@ -31,17 +39,19 @@ def setting_text(value: Any) -> str:
     )
 
 
-def _labels(summary: Summary, row: Row) -> list[str]:
+def _labels(summary: Statistics, row: Tally) -> list[str]:
     values = (setting_text(row.point.settings[axis]) for axis in summary.axes)
     return [row.point.name, *values, row.scheme]
 
 
-def _figure(row: Row, quantity: str, statistic: str, style: str = ".3g") -> str:
+def _figure(row: Tally, quantity: str, statistic: str, style: str = ".3g") -> str:
     spread = row.spreads.get(quantity)
     return format(getattr(spread, statistic), style) if spread else "-"
 
 
-def _print(summary: Summary, headers: Sequence[str], rows: list[tuple[Row, list[str]]]) -> None:
+def _print(
+    summary: Statistics, headers: Sequence[str], rows: list[tuple[Tally, list[str]]]
+) -> None:
     """Each row keeps to one line: fitting so many columns to a terminal would split numbers."""
     table = [["network", *summary.axes, "scheme", *headers]]
     table += ([*_labels(summary, row), *cells] for row, cells in rows)
@@ -52,7 +62,7 @@ def _print(summary: Summary, headers: Sequence[str], rows: list[tuple[Row, list[
     print("\n".join(["", *lines, ""]))
 
 
-def _overview(row: Row, metrics: Sequence[str], troubles: Sequence[str]) -> list[str]:
+def _overview(row: Tally, metrics: Sequence[str], troubles: Sequence[str]) -> list[str]:
     trials = sum(row.counts[status] for status in STATUSES)
     return [
         f"{row.counts['feasible']}/{trials}",
@@ -63,14 +73,14 @@ def _overview(row: Row, metrics: Sequence[str], troubles: Sequence[str]) -> list
     ]
 
 
-def _ratios(summary: Summary) -> Iterator[tuple[Row, list[str]]]:
+def _ratios(summary: Statistics) -> Iterator[tuple[Tally, list[str]]]:
     for quantity in (name for name in summary.quantities if name.startswith(RATIO)):
         for row in (row for row in summary.rows if quantity in row.spreads):
             figures = (_figure(row, quantity, s, "#.3g") for s in ("q1", "median", "q3", "mean"))
             yield row, [quantity.removeprefix(RATIO), *figures]
 
 
-def print_summary(summary: Summary) -> None:
+def print_summary(summary: Statistics) -> None:
     metrics = [name for name in summary.quantities if name.startswith(BEST) or name == PASSED]
     troubles = [
         name
@@ -85,7 +95,7 @@ def print_summary(summary: Summary) -> None:
         _print(summary, ["of", "Q1", "median", "Q3", "mean"], ratios)
 
 
-def write_csv(summary: Summary, path: Path) -> None:
+def write_csv(summary: Statistics, path: Path) -> None:
     """One row for each point, scheme and quantity."""
     text = io.StringIO()
     sheet = csv.writer(text, lineterminator="\n")

@@ -10,10 +10,10 @@ import numpy as np
 
 from qalgebra.network.columns import Floats
 from qalgebra.steps import Asap
-from qalgebra.verify.timed.asap_events import Progress, Rules, play
+from qalgebra.verify.timed.asap_events import AsapRules, AsapState, play
 from qalgebra.verify.timed.qubits import Qubit, Qubits
-from qalgebra.verify.timed.runs import Batch, TooSlow
-from qalgebra.verify.timed.tree import Tree
+from qalgebra.verify.timed.runs import Batch, TooCostly
+from qalgebra.verify.timed.tree import SpanTree
 
 FEWEST_SHOTS = 100
 """In a batch."""
@@ -24,13 +24,13 @@ _WORK_OF_A_LINK = 20
 
 
 class AsSoonAsPossible:
-    def __init__(self, tree: Tree, qubits: Qubits, random: np.random.Generator) -> None:
+    def __init__(self, tree: SpanTree, qubits: Qubits, random: np.random.Generator) -> None:
         self._tree, self._qubits, self._random = tree, qubits, random
         self._links = sorted(tree.ends)
         self._draws: Floats = np.zeros(0)
         nodes = list(tree.links_at)
         distances = [tree.distances(node, tree.ends) for node in nodes]
-        self._rules = Rules(
+        self._rules = AsapRules(
             np.array([[nodes.index(n) for n in tree.ends[e]] for e in self._links], np.int32),
             np.array([tree.attempt[link] for link in self._links]),
             np.array([tree.hazard[link] for link in self._links]),
@@ -47,9 +47,9 @@ class AsSoonAsPossible:
         memories = Counter({node: len(held) for node, held in self._tree.links_at.items()})
         return Batch(history.deliveries, readings, memories, float(work))
 
-    def _timed(self, rules: Rules) -> Progress:
+    def _timed(self, rules: AsapRules) -> AsapState:
         links, shots = len(self._links), self._qubits.shots
-        now = Progress(
+        now = AsapState(
             arrival=np.zeros(links),
             part=np.zeros(links, np.int32),
             outcome=np.zeros(links + 1, np.int32),
@@ -61,13 +61,13 @@ class AsSoonAsPossible:
         )
         while (delivered := now.counts[0]) < shots:
             if now.counts[1] > MOST_EVENTS * (delivered + 20):
-                raise TooSlow(f"one state takes over {MOST_EVENTS:,} new pairs and cut-offs")
+                raise TooCostly(f"one state takes over {MOST_EVENTS:,} new pairs and cut-offs")
             if len(self._draws) < 2 * links:
                 self._draws = self._random.standard_exponential(_DRAWS)
             self._draws = self._draws[play(rules, now, self._draws) :]
         return now
 
-    def _replayed(self, history: Progress) -> list[Qubit]:
+    def _replayed(self, history: AsapState) -> list[Qubit]:
         """The terminals' qubits. Nodes are taken from the leaves inwards."""
         tree = self._tree
         # For each link, the GHZ state that it is in so far, by the node of each qubit.
@@ -82,7 +82,7 @@ class AsSoonAsPossible:
         return [state[node] for node in tree.terminals]
 
     def _joined(
-        self, node: int, states: list[dict[int, Qubit]], history: Progress
+        self, node: int, states: list[dict[int, Qubit]], history: AsapState
     ) -> dict[int, Qubit]:
         """One state from those of the node's links, which each shot joins in its own order."""
         tree, qubits = self._tree, self._qubits

@@ -11,7 +11,7 @@ ATTEMPTING = -1
 NO_JOIN, JOINED, FAILED = 0, 1, 2
 
 
-class Rules(NamedTuple):
+class AsapRules(NamedTuple):
     ends: Indices
     """Each link's source and target. The links are in the order of their numbers."""
     attempt: Floats
@@ -23,7 +23,7 @@ class Rules(NamedTuple):
     cutoff: float
 
 
-class Progress(NamedTuple):
+class AsapState(NamedTuple):
     """The state in the making, and those delivered."""
 
     arrival: Floats
@@ -43,7 +43,7 @@ class Progress(NamedTuple):
 
 
 @kernel
-def play(rules: Rules, now: Progress, draws: Floats) -> int:
+def play(rules: AsapRules, now: AsapState, draws: Floats) -> int:
     """Until all is delivered or the exponential `draws` run short. Returns how many it used."""
     links, used = len(now.part), 0
     arrival, part, outcome, delay, restart, counts, arrivals, deliveries = now

@@ -14,8 +14,8 @@ from qalgebra.steps import Asap, Protocol
 from qalgebra.verify.sampling import count_right, interval
 from qalgebra.verify.timed import asap, ordered
 from qalgebra.verify.timed.qubits import Qubits
-from qalgebra.verify.timed.runs import Batch, TooSlow
-from qalgebra.verify.timed.tree import Tree
+from qalgebra.verify.timed.runs import Batch, TooCostly
+from qalgebra.verify.timed.tree import SpanTree
 
 BATCHES = 64
 LARGEST_BATCH = 1 << 21
@@ -48,7 +48,7 @@ class Measurement(NamedTuple):
 
 
 def measure(
-    tree: Tree,
+    tree: SpanTree,
     protocol: Protocol,
     shots: int,
     seed: tuple[int, int],
@@ -80,7 +80,7 @@ def measure(
             kept.append(batch.waits[: 1 + KEPT_WAITS // count].copy())
         mean_wait = float(np.mean(means))
     if not 0 < 1 / mean_wait < math.inf:
-        raise TooSlow("its waiting times are beyond the range of a float")
+        raise TooCostly("its waiting times are beyond the range of a float")
     rate = Estimate(1 / mean_wait, _estimate(np.array(means) / mean_wait).error / mean_wait)
     fidelity, *others = map(_estimate, np.array(counts).T / size)
     right = dict(zip(words, others, strict=True))

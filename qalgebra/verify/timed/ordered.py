@@ -15,8 +15,8 @@ import numpy as np
 from qalgebra import steps
 from qalgebra.network.columns import Flags, Floats
 from qalgebra.verify.timed.qubits import Qubit, Qubits
-from qalgebra.verify.timed.runs import Batch, TooSlow
-from qalgebra.verify.timed.tree import SAME_TIME, Tree
+from qalgebra.verify.timed.runs import Batch, TooCostly
+from qalgebra.verify.timed.tree import SAME_TIME, SpanTree
 
 FEWEST_SHOTS = 1024
 """In a batch."""
@@ -25,7 +25,7 @@ MOST_ROUNDS = 10_000
 _WORK_OF_A_STATE = 6
 
 
-class Part(NamedTuple):
+class MadePart(NamedTuple):
     links: frozenset[int]
     times: Floats
     qubits: dict[int, Qubit]
@@ -42,7 +42,7 @@ class Rounds(NamedTuple):
 
 
 class Ordered:
-    def __init__(self, tree: Tree, qubits: Qubits, random: np.random.Generator) -> None:
+    def __init__(self, tree: SpanTree, qubits: Qubits, random: np.random.Generator) -> None:
         self._tree, self._qubits, self._random = tree, qubits, random
         self._shots, self._work = qubits.shots, 0.0
 
@@ -53,7 +53,7 @@ class Ordered:
         readings = self._qubits.undo_ghz([state[node] for node in self._tree.terminals])
         return Batch(whole.times, readings, whole.memories, self._work)
 
-    def _make(self, step: steps.Part) -> Part:
+    def _make(self, step: steps.Part) -> MadePart:
         self._work += _WORK_OF_A_STATE * self._shots
         if isinstance(step, steps.Span):
             return self._link(min(step.links))
@@ -62,15 +62,15 @@ class Ordered:
             self._join(step, *parts) if isinstance(step, steps.Join) else self._purify(step, *parts)
         )
 
-    def _link(self, link: int) -> Part:
+    def _link(self, link: int) -> MadePart:
         tree = self._tree
         failures = np.floor(self._random.standard_exponential(self._shots) / tree.hazard[link])
         pair = dict(zip(tree.ends[link], self._qubits.pair(tree.errors[link]), strict=True))
-        return Part(
+        return MadePart(
             frozenset([link]), (failures + 1) * tree.attempt[link], pair, 0.0, Counter(list(pair))
         )
 
-    def _join(self, step: steps.Join, left: Part, right: Part) -> Part:
+    def _join(self, step: steps.Join, left: MadePart, right: MadePart) -> MadePart:
         tree, links = self._tree, left.links | right.links
         node = tree.network.index_of(step.node)
         delay = max(tree.distances(node, links).values())
@@ -98,9 +98,9 @@ class Ordered:
         if not tree.holds_qubit(node, links):
             flipped = self._qubits.release(state.pop(node))
             next(iter(state.values()))[1] ^= flipped
-        return Part(links, times, state, delay, left.memories + right.memories)
+        return MadePart(links, times, state, delay, left.memories + right.memories)
 
-    def _purify(self, step: steps.Purify, first: Part, second: Part) -> Part:
+    def _purify(self, step: steps.Purify, first: MadePart, second: MadePart) -> MadePart:
         tree, ends = self._tree, list(first.qubits)
         delay = tree.distances(ends[0], first.links)[ends[1]]
         what = f"the purification between {tree.name(ends[0])} and {tree.name(ends[1])}"
@@ -127,9 +127,9 @@ class Ordered:
 
         times, (pair,) = self._until_won(tests(), what)
         memories = first.memories | (Counter(ends) + second.memories)
-        return Part(first.links, times, dict(zip(ends, pair, strict=True)), delay, memories)
+        return MadePart(first.links, times, dict(zip(ends, pair, strict=True)), delay, memories)
 
-    def _pairings(self, part: Part) -> Iterator[tuple[int, Floats]]:
+    def _pairings(self, part: MadePart) -> Iterator[tuple[int, Floats]]:
         """The part's times, rotated at random again and again: place i holds state i - shift."""
         twice = np.tile(part.times, 2)
         while True:
@@ -141,7 +141,7 @@ class Ordered:
         times, outcomes, wins, played, lost_time = [], [], 0, 0, 0.0
         while wins < self._shots:
             if played > MOST_ROUNDS * (wins + 20):
-                raise TooSlow(f"{what} wins less than one round in {MOST_ROUNDS:,}")
+                raise TooCostly(f"{what} wins less than one round in {MOST_ROUNDS:,}")
             some = next(rounds)
             played += len(some.times)
             starts = np.concatenate(([0], np.flatnonzero(some.won) + 1))
@@ -154,7 +154,7 @@ class Ordered:
         joined = (np.concatenate(arrays, axis=-1) for arrays in zip(*outcomes, strict=True))
         return np.concatenate(times)[: self._shots], [a[..., : self._shots] for a in joined]
 
-    def _held(self, part: Part, chosen: Any, waits: Floats | float) -> dict[int, Qubit]:
+    def _held(self, part: MadePart, chosen: Any, waits: Floats | float) -> dict[int, Qubit]:
         """Copies of the chosen states, after each has waited."""
         state = {node: qubit.take(chosen, axis=1) for node, qubit in part.qubits.items()}
         for node, qubit in state.items():

@@ -18,5 +18,5 @@ class Batch(NamedTuple):
     """In rounds of a join, which take about 10 ns each."""
 
 
-class TooSlow(Exception):
+class TooCostly(Exception):
     """Why a plan cannot be simulated in a useful time."""

@@ -5,18 +5,18 @@ from collections.abc import Collection, Sequence
 from qalgebra.network.graph import Network
 from qalgebra.network.spans import fibre_of
 from qalgebra.steps import Protocol, Span
-from qalgebra.verify.noise import Noise
+from qalgebra.verify.noise import NodeNoise
 from qalgebra.verify.wiring import Misfit
 
 SAME_TIME = 1e-11
 """Times this close, relatively, differ only by rounding."""
 
 
-class Tree:
+class SpanTree:
     """A span acts as one link here, and has the number of the least of its links."""
 
     def __init__(self, network: Network, terminals: Sequence[int], protocol: Protocol) -> None:
-        self.network, self.terminals, self.noise = network, tuple(terminals), Noise(network)
+        self.network, self.terminals, self.noise = network, tuple(terminals), NodeNoise(network)
         self.ends: dict[int, list[int]] = {}
         self.links_at: dict[int, list[int]] = {}
         self.time: dict[int, float] = {}

@@ -7,7 +7,7 @@ import pytest
 import qalgebra as qa
 from qalgebra.steps import parse
 from qalgebra.verify.timed.measure import measure
-from qalgebra.verify.timed.tree import Tree
+from qalgebra.verify.timed.tree import SpanTree
 from tests.plugins.repeaters.reference import swap_of_two
 from tests.plugins.repeaters.support import chain, random_case
 
@@ -82,7 +82,7 @@ def test_random_trees_agree_with_a_timed_simulation(seed):
         qa.score(network, terminals, {"protocol": protocol}),
         parse(protocol),
     )
-    tree = Tree(network, [network.index_of(t) for t in terminals], steps)
+    tree = SpanTree(network, [network.index_of(t) for t in terminals], steps)
     found = measure(tree, steps, 30_000, (seed, 0), thrifty=True)
     for name, (value, error) in {"rate": found.rate, "fidelity": found.fidelity}.items():
         assert abs(plan.values[name] - value) <= 4 * (error + plan.errors[name]) + 1e-9

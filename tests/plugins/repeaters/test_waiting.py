@@ -9,7 +9,7 @@ import pytest
 import qalgebra as qa
 from qalgebra.steps import parse
 from qalgebra.verify.timed.measure import measure
-from qalgebra.verify.timed.tree import Tree
+from qalgebra.verify.timed.tree import SpanTree
 from qalgebra_repeaters.waiting import resolution
 from tests.plugins.repeaters.reference import swap_of_two
 from tests.plugins.repeaters.support import chain, doubling, join, link, purify, random_case
@@ -109,7 +109,7 @@ def test_random_protocols_agree_with_a_timed_simulation(seed):
     network = qa.load(graph)
     plan = scored(network, protocol, terminals)
     steps = parse(protocol)
-    tree = Tree(network, [network.index_of(t) for t in terminals], steps)
+    tree = SpanTree(network, [network.index_of(t) for t in terminals], steps)
     found = measure(tree, steps, 40_000, (seed, 0), thrifty=True)
     assert (
         abs(plan.values["rate"] - found.rate.value)

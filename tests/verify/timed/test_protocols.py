@@ -12,7 +12,7 @@ import pytest
 import qalgebra as qa
 from qalgebra.steps import parse
 from qalgebra.verify.timed.measure import measure
-from qalgebra.verify.timed.tree import Tree
+from qalgebra.verify.timed.tree import SpanTree
 from qalgebra.verify.verifying import verify
 
 SCORES = Path(__file__).parents[2] / "data" / "repeaters" / "scores.jsonl"
@@ -66,7 +66,7 @@ def deviations(cases, files, shots):
     """How many standard errors each stored value lies from the simulation."""
     for seed, case in enumerate(cases):
         network, protocol = qa.load(files(case)[0]), parse(case["protocol"])
-        tree = Tree(network, case["terminals"], protocol)
+        tree = SpanTree(network, case["terminals"], protocol)
         found = measure(tree, protocol, shots, (seed, 1), thrifty=False)
         claims = zip((case["rate"], case["fidelity"]), case.get("errors", (0, 0)), strict=True)
         yield [

@@ -11,7 +11,7 @@ from qalgebra.errors import InputError, unknown_name, warn
 from qalgebra.network.attributes.defaults import transmission
 from qalgebra.network.attributes.hardware import FIBRE_SPEED
 from qalgebra.network.io.base import Format
-from qalgebra.network.io.node_link import parse_json
+from qalgebra.network.io.json_text import parse_json
 from qalgebra.network.io.simulators.sections import AMOUNT, ANY_VALUE, CHANCE, Section, rescaled
 from qalgebra.network.names import near_names
 from qalgebra.wording import brief

@@ -26,7 +26,7 @@ _COMPARISONS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "=": "eq"}
 _DIGITS = ("0", "#", "?")
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     rows: list[Row]
     """Those that are not empty."""
     unseen: set[int]
@@ -140,7 +140,7 @@ def _texts(sheet: Any, formulas: Any, struck: set[int] | None) -> Iterator[list[
         yield [_text(cell.value, cell.number_format) for cell in cells]
 
 
-def _new_sheets(content: bytes) -> Iterator[tuple[str, Sheet]]:
+def _new_sheets(content: bytes) -> Iterator[tuple[str, Worksheet]]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     # zipfile gives no more of a member than the size that it states.
     size = sum(member.file_size for member in archive.infolist())
@@ -162,10 +162,10 @@ def _new_sheets(content: bytes) -> Iterator[tuple[str, Sheet]]:
         unseen = set(map(int, re.findall(r'row r="(\d+)"[^<>]* hidden="(?:1|true)"', xml)))
         formulas = calculated and twin and twin[sheet.title]
         rows = _rows(_texts(sheet, formulas, unseen if strikes else None), merges)
-        yield sheet.title, Sheet(rows, unseen, sheet.sheet_state != "visible")
+        yield sheet.title, Worksheet(rows, unseen, sheet.sheet_state != "visible")
 
 
-def _old_sheets(content: bytes) -> Iterator[tuple[str, Sheet]]:
+def _old_sheets(content: bytes) -> Iterator[tuple[str, Worksheet]]:
     import xlrd
 
     book = xlrd.open_workbook(
@@ -185,10 +185,10 @@ def _old_sheets(content: bytes) -> Iterator[tuple[str, Sheet]]:
         merges = [(column, top + 1, end) for top, end, column, _ in sheet.merged_cells]
         rows = _rows((list(map(text, row)) for row in sheet.get_rows()), merges)
         unseen = {line + 1 for line, row in sheet.rowinfo_map.items() if row.hidden}
-        yield sheet.name, Sheet(rows, unseen, bool(sheet.visibility))
+        yield sheet.name, Worksheet(rows, unseen, bool(sheet.visibility))
 
 
-def sheets_of(content: bytes) -> dict[str, Sheet]:
+def sheets_of(content: bytes) -> dict[str, Worksheet]:
     """The sheets that are not empty, by name."""
     try:
         # openpyxl warns of the styles and extensions that it skips.

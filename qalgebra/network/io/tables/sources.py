@@ -8,7 +8,7 @@ from qalgebra.files import decode, naming, read_bytes
 from qalgebra.network.io.compression import unpacked, unpacked_name
 from qalgebra.network.io.foreign import refuse_foreign
 from qalgebra.network.io.from_document import cells_of
-from qalgebra.network.io.node_link import parse_json
+from qalgebra.network.io.json_text import parse_json
 from qalgebra.network.io.tables import frames, workbook
 from qalgebra.network.io.tables.cells import Table
 from qalgebra.network.io.tables.grid import Grid, NamesIn, grid_of

@@ -14,11 +14,11 @@ from qalgebra.network.io.stated_units import length_header, states_length
 from qalgebra.network.io.tables.grid import TITLE_LINES, Grid, NamesIn, Row, grid_from, header_in
 from qalgebra.network.io.tables.link_table import from_grid, link_header
 from qalgebra.network.io.tables.node_table import node_header, with_node_table
-from qalgebra.network.io.tables.sheets import Sheet, sheets_of
+from qalgebra.network.io.tables.sheets import Worksheet, sheets_of
 from qalgebra.option_spelling import option
 from qalgebra.wording import brief, counted, listed
 
-Sheets = dict[str, Sheet]
+Sheets = dict[str, Worksheet]
 
 _CALLED = {
     "node": "nodes?|sites|vertices|stations",
@@ -31,12 +31,12 @@ def _is_called(name: str, kind: str) -> bool:
     return re.fullmatch(_CALLED.get(kind, f"{kind}s?"), fold(name)) is not None
 
 
-def _header(sheet: Sheet, names_in: NamesIn) -> list[str]:
+def _header(sheet: Worksheet, names_in: NamesIn) -> list[str]:
     sample = [row.cells for row in sheet.rows[: 2 * TITLE_LINES]]
     return [] if (place := header_in(sample, names_in)) is None else sample[place]
 
 
-def _grid(name: str, sheet: Sheet, names_in: NamesIn) -> Grid:
+def _grid(name: str, sheet: Worksheet, names_in: NamesIn) -> Grid:
     width = max(len(row.cells) for row in sheet.rows)
     limits.check_sheet(len(sheet.rows) * width)
     rows = [Row(line, cells + [""] * (width - len(cells))) for line, cells in sheet.rows]
