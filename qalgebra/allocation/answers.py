@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 
@@ -28,7 +28,9 @@ def schedule_for(call: Call, demands: Sequence[Demand], goal: str) -> Schedule:
         sharing.run()
     slots, best = sharing.slots, searches.pool.best_gains()
     unfit = "No plan was found that fits the channels and memories."
-    served = _served(searches, slots.gets if slots else best, sharing.stopped, unfit)
+    served = _served(
+        searches, slots.gets if slots else best, sharing.stopped, searches.finished, unfit
+    )
     value, bound, notes = (
         slots.value if slots else 0.0,
         sharing.bound,
@@ -102,7 +104,7 @@ def placement_for(call: Call, demands: Sequence[Demand], budget: float) -> Place
     ]
     gets = np.array([c.gain for c in front[-1].plans]) if front else np.zeros(len(demands))
     too_dear = f"at a cost of {budget:g} or less. Raise {flag('budget')}."
-    served = _served(searches, gets, placing.stopped, f"No plan was found {too_dear}")
+    served = _served(searches, gets, placing.stopped, (), f"No plan was found {too_dear}")
     notes = _notes(searches, placing.stopped)
     if not front and not any(demand.reason for demand in served):
         notes = (f"No sites were found that serve every demand {too_dear}", *notes)
@@ -110,7 +112,11 @@ def placement_for(call: Call, demands: Sequence[Demand], budget: float) -> Place
 
 
 def _served(
-    searches: Searches, gets: Floats, stopped: Exhausted | None, otherwise: str
+    searches: Searches,
+    gets: Floats,
+    stopped: Exhausted | None,
+    answered: Container[int],
+    otherwise: str,
 ) -> tuple[Served, ...]:
     served = []
     for index, (demand, request) in enumerate(
@@ -118,12 +124,10 @@ def _served(
     ):
         reason = None
         if not searches.pool.of_demand[index]:
-            unfinished = f"No plan was found before {stopped}. One may still exist."
-            reason = (
-                searches.why_unserved(index, otherwise)
-                if index in searches.finished
-                else unfinished
-            )
+            if stopped and index not in answered:
+                reason = f"No plan was found before {stopped.spelt()}. One may still exist."
+            else:
+                reason = searches.why_unserved(index, otherwise)
         floor = max(
             (x.bound for x in request.limits if x.name == "fidelity" and not x.per_branch),
             default=0.0,
@@ -134,8 +138,5 @@ def _served(
 
 
 def _notes(searches: Searches, stopped: Exhausted | None) -> tuple[str, ...]:
-    notes = [
-        *searches.notes,
-        *[f"This is the best that was found before {stopped}."] * bool(stopped),
-    ]
-    return tuple(notes)
+    late = [f"This is the best that was found before {stopped.spelt()}."] if stopped else []
+    return *searches.notes, *late

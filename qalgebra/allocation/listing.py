@@ -15,39 +15,41 @@ MOST_BRANCHES = 5000
 
 Most = Mapping[int, int]
 """The most that a plan may use of some resources."""
+Answers = list[tuple[Most, Candidate | None]]
 
 
 def listing(
     best_within: Callable[[Most], tuple[Candidate | None, bool]],
     choices: Callable[[Candidate], Most],
+    answers: Answers,
+    may_pay: Callable[[Most, float], bool] = lambda most, gain: True,
 ) -> Iterator[bool]:
     """Yields after each search whether it was exact. If all were, nothing wanted is left out.
 
-    `best_within` gives the wanted plan of most gain, if any, and whether that is proved.
+    `best_within` gives the wanted plan of most gain, if any, and whether that is proved. What it
+    says is kept in `answers`. `may_pay` can rule out the plans of at most some gain, unsearched.
     """
-    answers: list[tuple[Most, Candidate | None]] = []
     waiting: deque[Most] = deque([{}])
     seen: set[frozenset[tuple[int, int]]] = set()
     while waiting and len(seen) < MOST_BRANCHES:
         most = waiting.popleft()
-        # An answer under looser limits still holds if it is "none", or keeps to these limits too.
-        known = [
+        looser = [
             best
-            for looser, best in answers
-            if all(most.get(resource, math.inf) <= count for resource, count in looser.items())
-            and (best is None or best.is_within(most))
+            for limits, best in answers
+            if all(most.get(resource, math.inf) <= count for resource, count in limits.items())
         ]
-        if not known:
+        found = [best for best in looser if best]
+        if found != looser or not may_pay(most, min((c.gain for c in found), default=math.inf)):
+            continue
+        if not (best := next((c for c in found if c.is_within(most)), None)):
             best, is_exact = best_within(most)
             answers.append((most, best))
-            known = [best]
             yield is_exact
-        if known[0] and None not in known:
-            for resource, count in choices(known[0]).items():
-                tighter = {**most, resource: count - 1}
-                if (key := frozenset(tighter.items())) not in seen:
-                    seen.add(key)
-                    waiting.append(tighter)
+        for resource, count in (choices(best) if best else {}).items():
+            tighter = {**most, resource: count - 1}
+            if (key := frozenset(tighter.items())) not in seen:
+                seen.add(key)
+                waiting.append(tighter)
     yield not waiting
 
 

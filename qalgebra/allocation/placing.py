@@ -1,10 +1,10 @@
 """The front of cost against value, over sets of sites.
 
 An integer programme finds the cheapest sites on which the pool's plans give some value. New plans
-come from asking each demand again, with the sites that the others pay for at no cost to it.
+come from trying single sites, and from asking each demand again with the sites that the others
+pay for at no cost to it.
 """
 
-import bisect
 import functools
 import math
 from collections.abc import Iterator, Sequence
@@ -19,9 +19,9 @@ from qalgebra.allocation.searches import SiteSearches
 from qalgebra.search.budget import Exhausted
 
 BETTER = 1 + 1e-6
-EFFORT, EFFORT_OF_DEMAND = 600, 150
-LISTING = 0.4
-"""The part of the effort that is kept for listing plans."""
+EFFORT, EFFORT_OF_DEMAND = 600, 300
+MOST_TRIED, MOST_LISTED = 60, 14
+"""Of the sites: as the next to add, and in all their sets."""
 
 Sites = frozenset[int]
 """Those that cost something."""
@@ -49,20 +49,28 @@ class Placing:
         self._demands = range(len(self._wanted))
         self._cheapest = functools.cache(self._solved)
         self._asked: list[Question] = []
+        self._settled: list[list[tuple[Sites, Sites]]] = [[] for _ in self._demands]
+        """For each demand: sites that it was searched on, and those of them that it took."""
         self.stopped: Exhausted | None = None
 
     def run(self) -> list[Point]:
-        searches = self._searches
+        searches, effort = self._searches, EFFORT + EFFORT_OF_DEMAND * len(self._wanted)
         try:
             for demand in self._demands:
                 searches.clock.doing = f"demand {demand + 1} of {len(self._wanted)}, on its own"
-                for most_cost in sorted({0.0, self._budget}):
-                    self._ask(Question(demand, Sites(), most_cost, 0.0))
+                self._within(demand, Sites())
+                if self._budget == math.inf:
+                    self._within(demand, Sites(np.flatnonzero(searches.costs).tolist()))
+            for demand in self._demands if self._budget else ():
+                searches.clock.doing = f"demand {demand + 1} of {len(self._wanted)}, at each cost"
+                self._ask(Question(demand, Sites(), self._budget, 0.0))
             if self._pool.best_gains().all():
-                effort, start = EFFORT + EFFORT_OF_DEMAND * len(self._wanted), searches.effort
-                self._improve(start + (1 - LISTING) * effort, is_thorough=False)
-                self._list_plans(start + effort)
-                self._improve(start + (1 + LISTING / 2) * effort, is_thorough=True)
+                start = searches.effort
+                self._add_single_sites(start + 0.35 * effort)
+                self._improve(start + 0.8 * effort, is_thorough=False)
+                self._list_plans(searches.effort + 0.2 * effort)
+                self._improve(start + effort, is_thorough=True)
+                self._finish(searches.effort + 0.2 * effort)
         except Exhausted as limit:
             self.stopped = limit
         return self._front()
@@ -74,8 +82,7 @@ class Placing:
         return math.fsum(self._searches.costs[list(sites)])
 
     def _point(self, sites: Sites) -> Point:
-        within = ([c for c in own if c.usage.keys() <= sites] for own in self._pool.of_demand)
-        plans = [max(own, key=lambda c: c.gain) for own in within]
+        plans = [best for demand in self._demands if (best := self._known(demand, sites))]
         used = Sites().union(*(plan.usage for plan in plans))
         return Point(self._cost(used), min(map(self._value, plans)), plans, used)
 
@@ -130,6 +137,42 @@ class Placing:
         self._asked.append(question)
         self._searches.with_sites(*question)
 
+    def _known(self, demand: int, sites: Sites) -> Candidate | None:
+        within = (c for c in self._pool.of_demand[demand] if c.usage.keys() <= sites)
+        return max(within, key=lambda c: c.gain, default=None)
+
+    def _within(self, demand: int, sites: Sites) -> float:
+        """The demand's value on these sites, by a search unless one on more sites settles it."""
+        if not any(used <= sites <= more for more, used in self._settled[demand]):
+            self._searches.with_sites(demand, sites, 0.0, 0.0)
+            best = self._known(demand, sites)
+            self._settled[demand].append((sites, Sites(best.usage if best else ())))
+        return self._value(best) if (best := self._known(demand, sites)) else 0.0
+
+    def _add_single_sites(self, last_effort: float) -> None:
+        """The best one, again and again. It may suit two demands, and be the best for neither."""
+        searches, sites = self._searches, Sites()
+        while True:
+            searches.clock.doing = f"adding a site to {len(sites)}"
+            values = sorted((self._within(demand, sites), demand) for demand in self._demands)
+            (least, worst), gains = values[0], {}
+            for site in searches.sites_near(self._pool.of_demand[worst])[:MOST_TRIED]:
+                if searches.effort >= last_effort:
+                    return
+                if site not in sites and self._cost(more := sites | {site}) <= self._budget:
+                    gains[more] = self._within(worst, more)
+            best = least * BETTER, sites
+            for more in sorted(gains, key=gains.__getitem__, reverse=True):
+                value = gains[more]
+                for before, demand in values[1:]:
+                    if before < value > best[0]:
+                        value = min(value, self._within(demand, more))
+                # Of sites that tie, the first does most for the worst-served demand.
+                best = (value * BETTER, more) if value > best[0] else best
+            if best[1] == sites:
+                return
+            sites = best[1]
+
     def _improve(self, last_effort: float, is_thorough: bool) -> None:
         while self._searches.effort < last_effort:
             front = self._front()
@@ -149,14 +192,11 @@ class Placing:
             for demand, plan in enumerate(point.plans):
                 free = Sites().union(*needed[:demand], *needed[demand + 1 :])
                 most = (after.cost if after else self._budget) - self._cost(free)
-                if self._value(plan) <= point.value:
-                    rank = 0
-                elif needed[demand] - free or (after and self._value(plan) < after.value):
-                    rank = 1
-                else:  # Only to give it its best plan on these sites.
-                    rank, free, most = 2, point.sites, 0.0
-                least = point.value * self._wanted[demand] / BETTER
-                ranked.append((rank, Question(demand, free, most * BETTER, least)))
+                is_short = self._value(plan) < (after.value if after else point.value * BETTER)
+                if is_short or needed[demand] - free:
+                    least = point.value * self._wanted[demand] / BETTER
+                    question = Question(demand, free, most * BETTER, least)
+                    ranked.append((self._value(plan) > point.value, question))
         return (question for _, question in sorted(ranked, key=lambda pair: pair[0]))
 
     def _leanest(self, demand: int, point: Point) -> Sites:
@@ -182,37 +222,27 @@ class Placing:
         )
 
     def _list_plans(self, last_effort: float) -> None:
-        """A site may suit two demands and be the best for neither. Cheap points come first."""
+        """Each demand's best plan on every set of a few sites: the cheapest points' own, or all."""
         searches, front = self._searches, self._front()
-        for most_cost in [*(point.cost for point in front[1:3]), self._budget]:
-            searches.clock.doing = f"{len(front)} points; listing other sites"
-            affordable = (
-                [c for c in own if self._cost(c.usage) <= most_cost] for own in self._pool.of_demand
-            )
-            ceiling = min(max(map(self._value, own), default=0.0) for own in affordable)
-            best_within = functools.partial(self._best_within, front, most_cost, ceiling)
-            in_turn(
-                (
-                    listing(functools.partial(best_within, d), lambda c: c.usage)
-                    for d in self._demands
-                ),
-                lambda: searches.effort < last_effort,
-            )
-            front = self._front()
+        searches.clock.doing = f"{len(front)} points; listing other plans"
+        few = Sites(searches.sites_near(c for own in self._pool.of_demand for c in own))
+        if len(few) > MOST_LISTED:
+            cheapest = dict.fromkeys(site for point in front for site in sorted(point.sites))
+            few = Sites([*cheapest][: MOST_LISTED // 2])
 
-    def _best_within(
-        self, front: Sequence[Point], most_cost: float, ceiling: float, demand: int, most: Most
-    ) -> tuple[Candidate | None, bool]:
-        """Of the plans that could better a point. No value above `ceiling` is of any use."""
-        values, costs = [0.0, *(point.value for point in front)], [point.cost for point in front]
-        found = [c for c in self._pool.of_demand[demand] if c.is_within(most)]
-        if most and not any(self._value(c) >= ceiling and not c.usage for c in found):
-            least = values[bisect.bisect(costs, 0)] * self._wanted[demand]
-            found += self._searches.with_sites(demand, Sites(), most_cost, least, most)
-        wanted = [
-            (min(self._value(c), ceiling), -cost, c)
-            for c in found
-            if (cost := self._cost(c.usage)) <= most_cost
-            and min(self._value(c), ceiling) > values[bisect.bisect(costs, cost)] * BETTER
-        ]
-        return max(wanted, key=lambda ranked: ranked[:2])[2] if wanted else None, False
+        def best_within(demand: int, most: Most) -> tuple[Candidate | None, bool]:
+            self._within(demand, few - most.keys())
+            return self._known(demand, few - most.keys()), False
+
+        listings = (functools.partial(best_within, demand) for demand in self._demands)
+        in_turn(
+            (listing(best, lambda c: c.usage, []) for best in listings),
+            lambda: searches.effort < last_effort,
+        )
+
+    def _finish(self, last_effort: float) -> None:
+        """Give each demand its best plan on each point's sites, the worst-served first."""
+        for rank in self._demands:
+            for point in self._front():
+                if not rank or self._searches.effort < last_effort:
+                    self._within(sorted(point.plans, key=self._value)[rank].demand, point.sites)

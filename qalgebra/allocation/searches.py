@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from qalgebra.algebra.interfaces import Algebra
 from qalgebra.algebra.state_metrics import StateMetric
@@ -117,8 +119,9 @@ class Searches(abc.ABC):
         gainful = [candidate for candidate in found if candidate.gain >= LEAST_GAIN]
         self.pool.add(gainful)
         self.laws |= {name: laws for name, laws in request.vetted.laws.items() if OURS not in name}
-        links = max((sum(len(b.links) for b in c.plan.branches) for c in found), default=0)
-        self.effort += 1 + 2 * links * request.shape.has_memory
+        if request.shape.has_memory:
+            self.effort += sum(len(c.plan.memories) for c in found) * (5 if traded else 1)
+        self.effort += 1
         if outcome.stopped:
             raise outcome.stopped
         self.finished.add(demand)
@@ -187,21 +190,31 @@ class PricedSearches(Searches):
         at = np.bincount(self.network.ends.ravel(), np.repeat(channels, 2), len(memories))
         return float(np.minimum(at, memories)[list(self.requests[demand].terminals)].min())
 
+    def least_cost(self, demand: int, prices: Floats, most: Mapping[int, int]) -> float:
+        """No plan within `most` is cheaper: it must join any two terminals, and the first three."""
+        request, costs = self.requests[demand], prices[: self.links].copy()
+        costs[[r for r, count in most.items() if r < self.links and not count]] = math.inf
+        away = dijkstra(_graph(request, costs), indices=request.terminals)
+        joining = max(away[:, request.terminals].max(), away[:3].sum(axis=0).min())
+        return float(joining + prices[self.links :][list(request.terminals)].sum())
+
     def priced(
         self,
         demand: int,
-        prices: Floats,
+        most: Mapping[int, int],
+        prices: Floats | None = None,
         most_cost: float = math.inf,
-        most: Mapping[int, int] = {},
         least_gain: float = 0.0,
     ) -> Found:
-        """The front of gain against price, among plans within the `most` of some `choices`."""
+        """The front of gain against price, among plans within the `most` of some `choices`.
+
+        Prices are for plans that hold one qubit at each end of each link, as all exact ones do.
+        """
         request, links, capacity = self.requests[demand], self.links, self.pool.capacity.copy()
         capacity[list(most)] = list(most.values())
         channels, memories = np.split(capacity, [links])
-        # A link costs a memory at each end. That is exact, except for protocols.
-        at_ends = prices[links:][self.network.ends].sum(axis=1)
-        costs = prices[:links] + at_ends * (not (request.rules.bypass and request.shape.has_memory))
+        prices = np.zeros(len(capacity)) if prices is None else prices
+        costs = prices[:links] + prices[links:][self.network.ends].sum(axis=1)
         network = changed(
             self.network,
             {PRICE: costs},
@@ -256,22 +269,29 @@ class SiteSearches(Searches):
     def nodes_on(self, candidates: Iterable[Candidate]) -> set[int]:
         return {self._index[n] for c in candidates for b in c.plan.branches for n in b.nodes}
 
+    def sites_near(self, candidates: Iterable[Candidate]) -> list[int]:
+        """Where a repeater could be bought, by the number of links from these plans."""
+        graph = _graph(self.requests[0], np.ones(len(self.network.ends)))
+        away = dijkstra(graph, indices=sorted(self.nodes_on(candidates)), min_only=True)
+        can_hold = (self.costs > 0) & (self.network.node_values("memories") > 1) & (away < math.inf)
+        return sorted(np.flatnonzero(can_hold).tolist(), key=away.__getitem__)
+
     def with_sites(
-        self,
-        demand: int,
-        free: Iterable[int],
-        most_cost: float,
-        least_gain: float,
-        banned: Iterable[int] = (),
-    ) -> list[Candidate]:
-        """The front of gain against the cost of the sites that are not `free`."""
+        self, demand: int, free: Iterable[int], most_cost: float, least_gain: float
+    ) -> None:
+        """Find the front of gain against the cost of the sites that are not `free`."""
         costs, memories = self.costs.copy(), self.network.node_values("memories").copy()
         costs[[*free, *self.requests[demand].terminals]] = 0
-        memories[[*banned]] = memories[costs > most_cost] = 0
+        memories[costs > most_cost] = 0
         network = changed(self.network, nodes={"site_cost": costs, "memories": memories})
-        traded = SITE_COST if costs[memories > 0].any() else None
+        traded = SITE_COST if (costs * (memories > 0)).any() else None
         most = {traded: most_cost} if traded else {}
-        return self._find(demand, network, most, traded, least_gain).candidates
+        self._find(demand, network, most, traded, least_gain)
+
+
+def _graph(request: Request, lengths: Floats) -> Any:
+    offsets, neighbours, links = (a.copy() for a in request.link_options.network.adjacency)
+    return csr_array((lengths[links], neighbours, offsets), shape=(len(offsets) - 1,) * 2)
 
 
 def _require_rate(request: Request, metric: str) -> None:

@@ -9,16 +9,17 @@ It also shows that a slot which beats the schedule holds no plan whose loss exce
 bound. Where all other plans can be listed, an integer programme over them closes the gap.
 """
 
-import functools
 import math
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from qalgebra.allocation.listing import Most, in_turn, listing
+from qalgebra.allocation.listing import Answers, Most, in_turn, listing
 from qalgebra.allocation.pool import Candidate
-from qalgebra.allocation.searches import PricedSearches
+from qalgebra.allocation.searches import Found, PricedSearches
 from qalgebra.allocation.slots import CLOSE, Prices, Slots
 from qalgebra.network.columns import Floats
 from qalgebra.search.budget import Exhausted
@@ -27,10 +28,10 @@ ROUNDING = 1e-9
 """What a bound is raised by, relatively, to cover rounding and the solver's tolerances."""
 NEAR = 1e-3
 """A gain that is not worth waiting for, unless the bound is in reach."""
-MOST_ROUNDS, MOST_PASSES = 30, 8
+MOST_ROUNDS, MOST_PASSES, MOST_BANS = 30, 8, 3
 LISTING_EFFORT = 400
 """In each pass."""
-EFFORT, EFFORT_OF_DEMAND = 300, 50
+EFFORT, EFFORT_OF_DEMAND = 250, 60
 """For searches that are not exact, and so cannot tell when they are done."""
 RESERVED = 0.15
 """The part of a time limit that is kept for packing slots."""
@@ -57,6 +58,7 @@ class Sharing:
         self.most_gains = np.full(self._count, math.inf)
         """What no plan of each demand exceeds, where a search has shown it."""
         self._most_effort = 0
+        self._answers: list[Answers] = [[] for _ in range(self._count)]
 
     @property
     def is_exact(self) -> bool:
@@ -84,7 +86,7 @@ class Sharing:
     def _alone(self) -> None:
         for demand in range(self._count):
             self._clock.doing = f"demand {demand + 1} of {self._count}, on its own"
-            found = self._searches.priced(demand, np.zeros(len(self._pool.capacity)))
+            found = self._searches.priced(demand, {})
             if found.exact:
                 self.most_gains[demand] = max((c.gain for c in found.candidates), default=0.0)
 
@@ -93,15 +95,15 @@ class Sharing:
         if self.is_exact:  # At no price, each demand has as many of its best plans as could fit.
             copies = list(map(self._searches.most_copies, range(self._count)))
             self._lower_bound(float(slots.weights * self.most_gains @ copies))
-        self._priced(slots, None)
+        priced_by = self._priced if self.is_exact else self._priced_by_bans
+        priced_by(slots, None)
         self._pack(slots)
         for _ in range(MOST_PASSES):
             if is_met(slots.value, self.bound):
                 return
             before, count = slots.value, len(slots.slots)
-            priced = self._priced(slots, slots.weights)
-            is_listed = self._list_plans(priced.prices, priced.most - slots.value)
-            if is_listed := is_listed and priced.is_proved:
+            priced = priced_by(slots, slots.weights)
+            if is_listed := self._list_plans(slots, priced):
                 self._lower_bound(max(slots.best_slot(priced.prices.weights)[1], slots.value))
             self._pack(slots, is_listed)
             # Where all plans can be listed, even a slot that only moves the weights is progress.
@@ -120,74 +122,109 @@ class Sharing:
     def _lower_bound(self, bound: float) -> None:
         self.bound = min(self.bound, bound * (1 + ROUNDING))
 
-    def _search(
-        self, demand: int, prices: Prices, loss: float, most: Most
-    ) -> tuple[list[Candidate], bool]:
-        """The front of the plans that lose no more than `loss`, and whether it is exact."""
-        best, least = self.most_gains[demand], 0.0
-        if not (is_exact := best < math.inf):
-            best = self._pool.best_gains()[demand]
-            least = LEAST_USEFUL * float(best)
-        most_cost = float(prices.weights[demand] * best + loss)
-        found = self._searches.priced(demand, prices.of_resources, most_cost, most, least)
-        return [
-            c for c in found.candidates if _profit(c, prices) >= -loss
-        ], is_exact and found.exact
-
-    def _weighted(self, weights: Floats) -> list[int]:
+    def _weighted(self, prices: Prices) -> list[int]:
         """The demands that may have a plan of some worth."""
         may_gain = self.most_gains if self.is_exact else self._pool.best_gains()
-        return np.flatnonzero((weights > 0) & (may_gain > 0)).tolist()
+        return np.flatnonzero((prices.weights > 0) & (may_gain > 0)).tolist()
+
+    def _price_of_all(self, prices: Prices) -> float:
+        priced = np.flatnonzero(prices.of_resources)
+        return float(prices.of_resources[priced] @ self._pool.capacity[priced])
+
+    def _profits(self, demand: int, prices: Prices, slots: Slots) -> bool:
+        """Whether a plan of the pool does, which must then be newer than the prices."""
+        return any(_profit(c, prices) > CLOSE * slots.value for c in self._pool.of_demand[demand])
+
+    def _front(self, demand: int, prices: Prices, loss: float, most: Most) -> Found:
+        """Of gain against price, among the plans that lose no more than `loss`."""
+        most_cost = float(prices.weights[demand] * self.most_gains[demand] + loss)
+        found = self._searches.priced(demand, most, prices.of_resources, most_cost)
+        return Found([c for c in found.candidates if _profit(c, prices) >= -loss], found.exact)
 
     def _priced(self, slots: Slots, weights: Floats | None) -> Priced:
         """Search until no new plan makes a profit, at the prices of `Slots.prices`."""
         for _ in range(MOST_ROUNDS):
-            prices, is_proved, is_new = slots.prices(weights), self.is_exact, False
-            priced = np.flatnonzero(prices.of_resources)
-            most = float(prices.of_resources[priced] @ self._pool.capacity[priced])
-            for demand in self._weighted(prices.weights):
-                if not self.is_exact and self._searches.effort >= self._most_effort:
-                    return Priced(prices, most, False)
+            prices, is_proved = slots.prices(weights), True
+            most, demands = self._price_of_all(prices), self._weighted(prices)
+            for demand in demands:
                 self._report(slots, f"pricing demand {demand + 1}")
-                known = {*self._pool.of_demand[demand]}
-                found, is_exact = self._search(demand, prices, ROUNDING * slots.value, {})
-                profit = max((_profit(candidate, prices) for candidate in found), default=0.0)
+                found = self._front(demand, prices, ROUNDING * slots.value, {})
+                profit = max((_profit(c, prices) for c in found.candidates), default=0.0)
                 most += self._searches.most_copies(demand) * max(profit, 0.0)
-                is_proved &= is_exact
-                added = (c for c in self._pool.of_demand[demand] if c not in known)
-                is_new |= any(_profit(c, prices) > ROUNDING * slots.value for c in added)
-                if is_new and not self.is_exact:  # With nothing to prove, prices follow at once.
-                    prices = slots.prices(weights)
+                is_proved &= found.exact
             if is_proved:
                 self._lower_bound(most)
-            if not is_new:
+            if not any(self._profits(demand, prices, slots) for demand in demands):
                 break
         return Priced(prices, most, is_proved)
 
-    def _list_plans(self, prices: Prices, gap: float) -> bool:
-        """Put in the pool each plan that loses at most `gap`, or one that replaces it.
+    def _priced_by_bans(self, slots: Slots, weights: Floats | None) -> Priced:
+        """Likewise, but with nothing to prove the prices may follow each new plan at once."""
+        prices, is_new = slots.prices(weights), True
+        while is_new:
+            is_new = False
+            for demand in range(self._count):
+                if demand in self._weighted(prices) and self._searches.effort < self._most_effort:
+                    self._report(slots, f"pricing demand {demand + 1}")
+                    searches = self._bans(demand, prices, -NEAR * slots.value)
+                    if any(
+                        self._profits(demand, prices, slots) for _ in islice(searches, MOST_BANS)
+                    ):
+                        prices, is_new = slots.prices(weights), True
+        return Priced(prices, self._price_of_all(prices), False)
+
+    def _bans(self, demand: int, prices: Prices, loss: float) -> Iterator[bool]:
+        """Search for gain alone, without what the best plan pays for, or with `loss` at all uses.
+
+        For a scheme that is not exact, that is quicker and surer than a search against price, and
+        its answers hold at any prices.
+        """
+        searches, price = self._searches, prices.of_resources
+
+        def best_within(most: Most) -> tuple[Candidate | None, bool]:
+            least = LEAST_USEFUL * float(self._pool.best_gains()[demand])
+            return self._best(searches.priced(demand, most, least_gain=least), most)
+
+        def choices(best: Candidate) -> Most:
+            dearest = sorted(best.usage.items(), key=lambda use: -price[use[0]])
+            return {resource: count for resource, count in dearest if price[resource] or loss > 0}
+
+        def may_pay(most: Most, gain: float) -> bool:
+            return bool(
+                prices.weights[demand] * gain - searches.least_cost(demand, price, most) > -loss
+            )
+
+        answers = self._answers[demand]
+        answers += [({}, max(self._pool.of_demand[demand], key=lambda c: c.gain))] * (not answers)
+        return listing(best_within, choices, answers, may_pay)
+
+    def _best(self, found: Found, most: Most) -> tuple[Candidate | None, bool]:
+        fitting = [c for c in found.candidates if self._pool.fits(c) and c.is_within(most)]
+        is_proved = found.exact and fitting == found.candidates
+        return max(fitting, key=lambda c: c.gain, default=None), is_proved
+
+    def _list_plans(self, slots: Slots, priced: Priced) -> bool:
+        """Put in the pool each plan that a better slot could hold, or one that replaces it.
 
         Returns whether that is proved.
         """
-        searches, slots = self._searches, self.slots
-        assert slots
-        gap = max(gap, 0.0) + ROUNDING * slots.value
+        searches, prices = self._searches, priced.prices
+        gap = max(priced.most - slots.value, 0.0) + ROUNDING * slots.value
 
-        def best_within(demand: int, most: Most) -> tuple[Candidate | None, bool]:
-            self._report(slots, f"listing plans for demand {demand + 1}")
-            found, is_exact = self._search(demand, prices, gap, most)
-            fitting = [c for c in found if self._pool.fits(c) and c.is_within(most)]
-            return max(fitting, key=lambda c: c.gain, default=None), is_exact and fitting == found
+        def plans_of(demand: int) -> Iterator[bool]:
+            if not self.is_exact:
+                return self._bans(demand, prices, gap)
+            return listing(
+                lambda most: self._best(self._front(demand, prices, gap, most), most),
+                searches.choices,
+                [],
+            )
 
+        self._report(slots, "listing other plans")
         effort = LISTING_EFFORT if self.is_exact else (self._most_effort - searches.effort) / 2
         last = searches.effort + effort
-        return in_turn(
-            (
-                listing(functools.partial(best_within, demand), searches.choices)
-                for demand in self._weighted(prices.weights)
-            ),
-            lambda: searches.effort < last,
-        )
+        is_whole = in_turn(map(plans_of, self._weighted(prices)), lambda: searches.effort < last)
+        return is_whole and priced.is_proved
 
 
 def is_met(value: float, bound: float) -> bool:

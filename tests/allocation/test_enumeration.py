@@ -95,7 +95,7 @@ def compare(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(1, 4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))]
+    "seed", [*range(1, 3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 40))]
 )
 def test_key_rates_match_enumeration(seed):
     assert list(compare(seed)) == [True, True]

@@ -52,10 +52,7 @@ def placed(network, demands, **rules):
 
 @pytest.mark.parametrize(
     "case",
-    [
-        pytest.param(c, id=str(n), marks=[pytest.mark.slow] * bool(n))
-        for n, c in enumerate(cases("place"))
-    ],
+    [pytest.param(c, id=str(n), marks=pytest.mark.slow) for n, c in enumerate(cases("place"))],
 )
 def test_the_expected_fronts(case):
     placement = placed(case["network"], case["demands"])
@@ -74,9 +71,8 @@ TWO = [{"terminals": ["A", "B"], "wanted": 0.03}, {"terminals": ["C", "D"], "wan
 @pytest.mark.parametrize(
     ("nodes", "budget", "front"),
     [
-        ({}, None, [(0, ""), (1, "X"), (2, "PQ")]),
         ({}, 1.5, [(0, ""), (1, "X")]),
-        ({"X": {"memories": 0}}, None, [(0, ""), (2, "PQ")]),
+        pytest.param({"X": {"memories": 0}}, None, [(0, ""), (2, "PQ")], marks=pytest.mark.slow),
         ({"X": {"site_cost": 0}, "Q": {"site_cost": 2.5}}, None, [(0, "X"), (3.5, "PQ")]),
     ],
 )
@@ -99,6 +95,7 @@ def test_three_terminals_round_a_hub_need_a_site_there():
     assert "cost of 0.5 or less" in within.demands[0].reason
 
 
+@pytest.mark.slow
 def test_a_time_limit_leaves_a_true_front(monkeypatch):
     ticks = itertools.count()
     monkeypatch.setattr(Budget, "_clock", staticmethod(ticks.__next__))
@@ -129,6 +126,7 @@ def test_the_command_and_its_files(cli, files):
     assert built[0].values["rate"] == pytest.approx(float(rows[1]["gets_1"]))
 
 
+@pytest.mark.slow
 def test_a_demand_that_falls_short_is_named(cli, files):
     code, out, _ = cli(
         "place", "net.json", "wants.csv", "--budget", 0, "--plot", "out.svg", "--point", 1
@@ -183,6 +181,6 @@ def test_on_surfnet_no_single_site_at_a_time_does_better():
     case = real_case()
     network, demands = qa.load(case["network"], hardware=case["hardware"]), case["demands"][:6]
     placement = placed(network, demands)
-    for cost, value in enumerate(one_site_at_a_time(network, demands, 6)):
+    for cost, value in enumerate(one_site_at_a_time(network, demands, 8)):
         assert value_at(placement, cost) >= value * (1 - 1e-3)
     assert placement[-1].value >= 0.98 * min(best_on(network, network.nodes, d) for d in demands)

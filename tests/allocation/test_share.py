@@ -1,6 +1,7 @@
 """`share` on networks small enough to work out by hand. One usual link gives 0.5 pairs a second."""
 
 import csv
+import ctypes
 import json
 import re
 
@@ -178,8 +179,6 @@ def test_wherever_the_time_runs_out_the_schedule_is_valid_and_the_bound_true(mon
 
 
 def test_what_the_solver_prints_is_kept_out_of_the_result(capfd):
-    import ctypes
-
     with solver._without_output():
         ctypes.CDLL(None).puts(b"noise")
     print("result")
@@ -215,7 +214,7 @@ def test_the_command_and_its_files(cli, files):
     )
 
 
-@pytest.mark.parametrize("floor", [0.5, 0.999])
+@pytest.mark.parametrize("floor", [0.5, pytest.param(0.999, marks=pytest.mark.slow)])
 def test_the_figure_and_the_exit_code(cli, files, floor):
     outcome = cli("share", "net.json", "wants.csv", "--min-fidelity", floor, "--plot", "out.svg")
     assert outcome.code == (floor > 0.99)
