@@ -4,7 +4,7 @@ This only steers the work: any tolerances at all give true bounds and the same f
 the tracked measures, not by a state metric of them, which may be flat at zero for most plans.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,8 +13,6 @@ import numpy as np
 from qalgebra.errors import PluginError
 from qalgebra.search.arrays import Floats, Rows
 from qalgebra.search.compile.program import JunctionProgram
-from qalgebra.search.compile.row_layout import padded_width
-from qalgebra.search.routines import run_all
 
 NUDGE = 0.01
 WIDEST_TOLERANCE = 0.5
@@ -34,7 +32,7 @@ class Tolerances(NamedTuple):
         return Tolerances(*(np.minimum(loss * shares, WIDEST_TOLERANCE) for shares in self))
 
 
-class Sensitivity(NamedTuple):
+class KeyEffects(NamedTuple):
     unit: Tolerances
     """The tolerances that cause a loss of about 1 in some measure."""
     slopes: Rows
@@ -57,17 +55,16 @@ def losses(measure: Callable[[Rows], Rows], rows: Rows, nudges: Rows, spread: Fl
     return np.where(np.isfinite(change), change, 0)
 
 
-def run_repeating(program: JunctionProgram, routine: object, width: int, *inputs: Rows) -> Rows:
+def run_repeating(program: JunctionProgram, routine: Hashable, *inputs: Rows) -> Rows:
     """With each row of a shorter input repeated, so that they are equally long."""
     longest = max(map(len, inputs))
-    alike = (rows.repeat(longest // len(rows), axis=0) for rows in inputs)
-    return run_all(program.address[routine], width, *alike)
+    return program.run(routine, *(rows.repeat(longest // len(rows), axis=0) for rows in inputs))
 
 
 def measures_of(program: JunctionProgram, terminal: int, partials: Rows, branches: Rows) -> Rows:
     """Of the stars that these branches complete."""
-    stars = run_repeating(program, ("extend", terminal), program.partials.width, partials, branches)
-    values = run_all(program.address["measures"], padded_width(program.measures), stars)
+    stars = run_repeating(program, ("extend", terminal), partials, branches)
+    values = program.run("measures", stars)
     # A nudge may leave an algebra's range, and untraced Python may object.
     with suppress(PluginError):
         program.library.raise_faults()
@@ -76,11 +73,9 @@ def measures_of(program: JunctionProgram, terminal: int, partials: Rows, branche
 
 def sampled(program: JunctionProgram, junctions: Rows, labels: Sequence[Rows]) -> Rows:
     """The measures of some stars, given each one's junction and its label for each terminal."""
-    *others, last = (run_all(program.address["contract"], program.branch_width, r) for r in labels)
+    *others, last = (program.run("contract", rows) for rows in labels)
     for terminal, branches in enumerate(others):
-        junctions = run_repeating(
-            program, ("extend", terminal), program.partials.width, junctions, branches
-        )
+        junctions = run_repeating(program, ("extend", terminal), junctions, branches)
     return measures_of(program, len(others), junctions, last)
 
 
@@ -96,25 +91,20 @@ def _spread(program: JunctionProgram, samples: Rows) -> Floats:
 
 def sensitivity(
     program: JunctionProgram, junction: Floats, labels: Sequence[Floats], samples: Rows
-) -> Sensitivity:
+) -> KeyEffects:
     """Measured around one star: a junction with no branch, and a label for each terminal.
 
     A loss of 1 is the whole spread of the measures `samples`.
     """
 
-    def contracted(rows: Rows) -> Rows:
-        return run_all(program.address["contract"], program.branch_width, rows)
-
     def effects(measure: Callable[[Rows], Rows], rows: Rows, keys: int) -> Rows:
         return np.asarray(losses(measure, rows, NUDGE * np.abs(rows[:, :keys]), spread)[0] / NUDGE)
 
     def effects_through(terminal: int) -> tuple[Rows, Rows, Rows]:
-        partial, branch, width = junction[None], branches[[terminal]], program.partials.width
+        partial, branch = junction[None], branches[[terminal]]
         for other in range(len(labels)):
             if other != terminal:
-                partial = run_repeating(
-                    program, ("extend", other), width, partial, branches[[other]]
-                )
+                partial = run_repeating(program, ("extend", other), partial, branches[[other]])
 
         def of_branches(rows: Rows) -> Rows:
             return measures_of(program, terminal, partial, rows)
@@ -123,15 +113,19 @@ def sensitivity(
             return measures_of(program, terminal, rows, branch)
 
         return (
-            effects(lambda rows: of_branches(contracted(rows)), labels[terminal][None], keys),
+            effects(
+                lambda rows: of_branches(program.run("contract", rows)),
+                labels[terminal][None],
+                keys,
+            ),
             effects(of_branches, branch, program.fields),
             effects(of_partials, partial, program.partials.keys),
         )
 
     with np.errstate(all="ignore"):
         spread, keys = _spread(program, samples), program.labels.keys
-        branches = contracted(np.array(labels))
+        branches = program.run("contract", np.array(labels))
         kinds = list(map(np.array, zip(*map(effects_through, range(len(labels))), strict=True)))
     unit = Tolerances(*(1 / np.maximum(kind.max(axis=(0, 2)), LEAST_EFFECT) for kind in kinds))
     usual = np.nan_to_num(np.mean(labels, axis=0)[:keys, None])
-    return Sensitivity(unit, kinds[0].mean(axis=0) / np.where(usual > 0, usual, 1), spread)
+    return KeyEffects(unit, kinds[0].mean(axis=0) / np.where(usual > 0, usual, 1), spread)

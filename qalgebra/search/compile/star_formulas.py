@@ -4,11 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 from qalgebra.check.certificate import Order
-from qalgebra.expression.methods import (
-    Field,
-    TreeMethods,
-    parts_as,
-)
+from qalgebra.expression.methods import Field, TreeMethods, parts_as
 from qalgebra.expression.native import Routine
 from qalgebra.expression.nodes import Expr, all_of, apply, const, var
 from qalgebra.search.compile.formulas import PathFormulas

@@ -10,12 +10,7 @@ from qalgebra.expression.nodes import TRUE, all_of, apply, const, substitute
 from qalgebra.search.arrays import Rows
 from qalgebra.search.compile.formulas import PathFormulas
 from qalgebra.search.compile.program import JunctionProgram
-from qalgebra.search.compile.row_layout import (
-    Layout,
-    Member,
-    row_names,
-    row_of,
-)
+from qalgebra.search.compile.row_layout import Layout, Member, row_names, row_of
 from qalgebra.search.compile.star_formulas import JunctionFormulas
 from qalgebra.search.problem import Problem
 

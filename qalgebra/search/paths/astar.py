@@ -158,11 +158,10 @@ class AStar:
 
     def unexplored(self) -> Floats:
         """A point as good as that of any path which a waiting label leads to."""
-        first, count = (
-            self._program.estimates.point_place,
-            len(self._program.estimates.is_objective),
-        )
-        return least_waiting(self._open.heap)[first : first + count]
+        estimates = self._program.estimates
+        return least_waiting(self._open.heap)[estimates.point_place :][
+            : len(estimates.is_objective)
+        ]
 
     def solutions(self) -> Solutions:
         """This ends the search."""

@@ -143,11 +143,8 @@ class Combiner:
         upper_bounds: Callable[[], UpperBoundSet],
     ) -> Iterator[RowSets]:
         """The promising extensions, asking for the latest upper bounds each time."""
-        program, branches, offsets = (
-            self._program,
-            self._branches[terminal],
-            self._offsets[terminal],
-        )
+        program = self._program
+        branches, offsets = self._branches[terminal], self._offsets[terminal]
         totals = np.cumsum(np.diff(offsets)[partials.groups])
         chunk, scratch = SLOW_CHUNK if program.library.calls_python else CHUNK, program.scratch(2)
         first = done = 0

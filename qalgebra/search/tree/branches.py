@@ -24,7 +24,7 @@ from qalgebra.search.paths.label_setting import (
     TooManyLabels,
 )
 from qalgebra.search.paths.weighted_sums import HeuristicBranches
-from qalgebra.search.sensitivity import Sensitivity, Tolerances
+from qalgebra.search.sensitivity import KeyEffects, Tolerances
 from qalgebra.search.tree.bounds import Pruner
 from qalgebra.search.tree.clusters import Hypergraph
 from qalgebra.search.tree.pareto_branches import ParetoBranches
@@ -177,7 +177,7 @@ class BranchClusters:
                 return
             origin.settle(found, pairs)
 
-    def suggest(self, nodes: set[int], sensitivity: Sensitivity) -> None:
+    def suggest(self, nodes: set[int], sensitivity: KeyEffects) -> None:
         """Give those nodes good feasible branches."""
         for origin, _, pairs in self._inexact(nodes, "guessing"):
             if not origin.has_suggestions:

@@ -102,10 +102,8 @@ class Splitter:
         levels = self.table.levels_of(graph.entries[graph.joins[:, TARGET]])
         for level in np.split(graph.joins, np.flatnonzero(np.diff(levels)) + 1):
             offsets, found, count = parts.offsets(old), [parts], len(parts.rows)
-            is_carry, is_root = (
-                level[0, RIGHT] < 0,
-                level[0, TARGET] >= graph.first_root(self.table),
-            )
+            is_carry = level[0, RIGHT] < 0
+            is_root = level[0, TARGET] >= graph.first_root(self.table)
             right_rows = branches.rows if is_carry else parts.rows
             for some in self._pairs(level, offsets, branch_offsets if is_carry else offsets, most):
                 most -= len(some)

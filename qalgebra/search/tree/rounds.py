@@ -8,7 +8,7 @@ from qalgebra.search.kernels.tree_bounds import RIGHT
 from qalgebra.search.kernels.tree_table import BY_USES
 from qalgebra.search.pareto.archive import Incumbents
 from qalgebra.search.result import IndexedPlan
-from qalgebra.search.sensitivity import Sensitivity, Tolerances, sampled, sensitivity
+from qalgebra.search.sensitivity import KeyEffects, Tolerances, sampled, sensitivity
 from qalgebra.search.tree.branches import BranchClusters
 from qalgebra.search.tree.clusters import Splitter, TooManyJoins
 from qalgebra.search.tree.subtrees import FeasibleTrees
@@ -75,7 +75,7 @@ class TreeRounds:
         plans = filter(None, self._incumbents.plans)
         return {branch.route.nodes[0] for plan in plans for branch in plan.branches}
 
-    def _sensitivity(self) -> Sensitivity:
+    def _sensitivity(self) -> KeyEffects:
         """Around a star of one typical branch from each terminal."""
         program, junction = self._splitter.program, self.graph.subtrees[:1]
         labels = list(map(self._branches.typical_labels, self._splitter.table.terminals))

@@ -1,11 +1,11 @@
 """Good feasible stars at little cost, from shortest paths under weighted sums of the keys."""
 
 from qalgebra.search.paths.weighted_sums import HeuristicBranches
-from qalgebra.search.sensitivity import Sensitivity
+from qalgebra.search.sensitivity import KeyEffects
 from qalgebra.search.star.centres import Centres
 
 
-def offer_heuristic_stars(centres: Centres, sensitivity: Sensitivity, loss: float) -> None:
+def offer_heuristic_stars(centres: Centres, sensitivity: KeyEffects, loss: float) -> None:
     tolerances, budget, feasible = sensitivity.unit.times(loss), centres.budget, []
     graph = heuristic = None
     for search in centres.searches:

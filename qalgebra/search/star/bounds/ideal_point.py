@@ -7,7 +7,7 @@ import numpy as np
 from qalgebra.search.arrays import INDEX, Flags, Indices, Rows
 from qalgebra.search.kernels import pruning
 from qalgebra.search.paths.label_setting import IdealLabels
-from qalgebra.search.sensitivity import Sensitivity, sampled, sensitivity
+from qalgebra.search.sensitivity import KeyEffects, sampled, sensitivity
 from qalgebra.search.star.centres import Centres
 
 FIRST_TRIED = 4
@@ -61,7 +61,7 @@ class IdealPointBound:
         """How many links those paths have on average, for the terminal with the most."""
         return max(len(paths.nodes) / len(items) - 1 for paths, items in self._paths)
 
-    def sensitivity(self) -> Sensitivity:
+    def sensitivity(self) -> KeyEffects:
         """How much each key matters, as the stars of those paths show it."""
         labels = [
             search.label_setting.evaluate(search.origin, paths)[0][items]

@@ -14,7 +14,7 @@ from qalgebra.search.budget import Effort
 from qalgebra.search.kernels.pruning import Corridor
 from qalgebra.search.paths.branch_search import FeasibleBranches
 from qalgebra.search.paths.label_setting import TooManyLabels
-from qalgebra.search.sensitivity import Sensitivity, Tolerances
+from qalgebra.search.sensitivity import KeyEffects, Tolerances
 from qalgebra.search.star.bounds.weighted_sum.additive_form import coordinates_of
 from qalgebra.search.star.bounds.weighted_sum.boxes import BoxCover
 from qalgebra.search.star.bounds.weighted_sum.hyperplanes import NotAdditive, narrowed
@@ -29,7 +29,7 @@ MOST_FOR_PAIRS = 400_000
 """Many boxes are merged before they are paired."""
 
 
-def refine_by_weighted_sums(centres: Centres, sensitivity: Sensitivity, effort: Effort) -> bool:
+def refine_by_weighted_sums(centres: Centres, sensitivity: KeyEffects, effort: Effort) -> bool:
     """Make as many terminals' branches exact as this can. False if it cannot be used at all."""
     if (coordinates := coordinates_of(centres.program.formulas)) is None:
         return False
