@@ -28,6 +28,7 @@ from qalgebra.routing.memories import held_by
 from qalgebra.routing.request import Request
 from qalgebra.routing.resolving import request_for
 from qalgebra.routing.solve import answer
+from qalgebra.routing.variation import moved
 from qalgebra.search.budget import Budget
 
 OURS = "qalgebra_"
@@ -82,7 +83,7 @@ class Searches(abc.ABC):
         """One whose plans also report those `costs`."""
         demand, call = self.demands[index], self._call
         if known := self._requests.get((index, costs)):
-            return known.moved(network, demand.terminals)
+            return moved(known, network, demand.terminals)
         own = {"min_fidelity": demand.min_fidelity, "scheme": demand.scheme}
         changes: dict[str, Any] = {key: value for key, value in own.items() if value is not None}
         rules = attrs.evolve(call.rules, objective=[demand.metric, *costs], **changes)

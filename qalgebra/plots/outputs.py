@@ -53,6 +53,6 @@ class Outputs:
 
             save_page(self._plot, result, network, min(self._number, count))
         else:
-            from qalgebra.plots.figure.panels import save_figure
+            from qalgebra.plots.figure.panels import draw, save
 
-            save_figure(self._plot, result, network, min(self._number, count))
+            save(self._plot, lambda: draw(result, network, min(self._number, count)))

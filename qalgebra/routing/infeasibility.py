@@ -15,6 +15,7 @@ from qalgebra.routing.memories import are_limited, overfull
 from qalgebra.routing.plans.dominance import non_dominated
 from qalgebra.routing.request import Request
 from qalgebra.routing.shapes.base import Outcome
+from qalgebra.routing.variation import moved
 from qalgebra.search.budget import Effort
 from qalgebra.wording import listed
 
@@ -125,7 +126,7 @@ def _why_none(
         ample = changed(
             request.network, nodes={"memories": np.full(len(request.network.nodes), np.inf)}
         )
-        unlimited = request.moved(ample, request.terminal_names)
+        unlimited = moved(request, ample, request.terminal_names)
         for plan in shape.find(
             attrs.evolve(unlimited, objectives=("fidelity",)), effort, budget
         ).plans:

@@ -1,6 +1,6 @@
 """A routing question as frozen records. `resolving.py` fills them, and no shape changes one."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -10,14 +10,12 @@ from qalgebra.errors import NotApplicable as NotApplicable
 from qalgebra.expression.methods import Field, PathMethods, TreeMethods
 from qalgebra.expression.nodes import TRUE
 from qalgebra.expression.state_methods import StateMethods
-from qalgebra.network.graph import Network
 from qalgebra.registry.catalogue import Catalogue
 from qalgebra.registry.resolver import Resolver
 from qalgebra.routing.limits import NamedLimit
-from qalgebra.routing.noise import noise_of
 from qalgebra.routing.options import Rules
-from qalgebra.routing.setting import Setting, setting_of, terminal_indices
-from qalgebra.routing.vetting import Vetted, vet
+from qalgebra.routing.setting import Setting
+from qalgebra.routing.vetting import Vetted
 from qalgebra.search.budget import Budget, Effort
 from qalgebra.search.problem import Limit, Measure, Problem, paths_under
 from qalgebra.search.result import SearchRequest
@@ -69,27 +67,6 @@ class Request(Question):
     """The usual scheme's algebras, only for the links and nodes that they do not allow."""
     vetted: Vetted
     notes: tuple[str, ...] = ()
-
-    def moved(
-        self, network: Network, terminals: Iterable[Hashable], seed: int | None = None
-    ) -> "Request":
-        """The same question, for as many terminals on another network.
-
-        Nothing is traced again, unless its noise is of another kind.
-        """
-        rules = self.rules if seed is None else attrs.evolve(self.rules, seed=seed)
-        setting = setting_of(network, terminal_indices(network, terminals), self.catalogue, rules)
-        if noise_of(setting.link_options) != self.resolver.noise:
-            from qalgebra.routing.resolving import request_for
-
-            names = setting.terminal_names
-            fresh = request_for(network, names, self.catalogue, rules, among_others=True)
-            return attrs.evolve(fresh, objectives=self.objectives, limits=self.limits)
-        moved = attrs.evolve(self, rules=rules, **attrs.asdict(setting, recurse=False))
-        if self.vetted.holds_for_any_network:
-            return moved
-        vetted = vet(self.resolver, rules.unchecked, self.shape.has_forks, network)
-        return attrs.evolve(moved, vetted=vetted)
 
     def direction(self, name: str) -> int:
         """1 if that value of a plan is better higher, and -1 if it is better lower."""

@@ -1,6 +1,6 @@
-"""One question, asked again on other hardware."""
+"""One question, asked again on another network or other hardware."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 
 import attrs
@@ -8,9 +8,28 @@ import attrs
 from qalgebra.errors import InputError
 from qalgebra.network.graph import Network
 from qalgebra.plans import Plan
+from qalgebra.routing.noise import noise_of
 from qalgebra.routing.request import Request
 from qalgebra.routing.resolving import request_for
+from qalgebra.routing.setting import setting_of, terminal_indices
+from qalgebra.routing.vetting import vet
 from qalgebra.search.budget import Effort
+
+
+def moved(
+    request: Request, network: Network, terminals: Iterable[Hashable], seed: int | None = None
+) -> Request:
+    """For as many terminals. Nothing is traced again, unless the noise is of another kind."""
+    catalogue, resolver = request.catalogue, request.resolver
+    rules = request.rules if seed is None else attrs.evolve(request.rules, seed=seed)
+    setting = setting_of(network, terminal_indices(network, terminals), catalogue, rules)
+    if noise_of(setting.link_options) != resolver.noise:
+        fresh = request_for(network, setting.terminal_names, catalogue, rules, among_others=True)
+        return attrs.evolve(fresh, objectives=request.objectives, limits=request.limits)
+    vetted = request.vetted
+    if not vetted.holds_for_any_network:
+        vetted = vet(resolver, rules.unchecked, request.shape.has_forks, network)
+    return attrs.evolve(request, rules=rules, vetted=vetted, **attrs.asdict(setting, recurse=False))
 
 
 def asked_on(network: Network, request: Request) -> Request:

@@ -87,10 +87,6 @@ def draw(result: Plotted, network: Network, number: int) -> Figure:
     return figure
 
 
-def save_figure(path: Path, result: Plotted, network: Network, number: int) -> None:
-    save(path, lambda: draw(result, network, number))
-
-
 def save(path: Path, drawing: Callable[[], Figure]) -> None:
     with (
         replacing(path) as scratch,

@@ -16,7 +16,7 @@ from qalgebra.search.compile.row_layout import Layout, padded_width
 from qalgebra.search.compile.star_formulas import StarFormulas
 from qalgebra.search.kernels.records import NO_ROUTINE, PathRules
 from qalgebra.search.problem import Problem
-from qalgebra.search.routines import run_each
+from qalgebra.search.routines import run_all
 
 P = TypeVar("P", bound="PathProgram")
 
@@ -85,9 +85,7 @@ class PathProgram:
         )
 
     def run(self, routine: Hashable, *inputs: Rows, usable: Flags | None = None) -> Rows:
-        """Its result for each row where `usable` holds, which is cleared where it fails."""
-        usable = np.ones(len(inputs[0]), np.bool_) if usable is None else usable
-        return run_each(self.address[routine], self.width[routine], usable, *inputs)
+        return run_all(self.address[routine], self.width[routine], *inputs, usable=usable)
 
     def scratch(self, rows: int) -> Rows:
         """Rows that have room for any routine's result."""

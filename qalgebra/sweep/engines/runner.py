@@ -15,6 +15,7 @@ from qalgebra.registry.catalogue import installed
 from qalgebra.report.protocol_text import passed_nodes
 from qalgebra.routing.request import Request
 from qalgebra.routing.solve import answer
+from qalgebra.routing.variation import moved
 from qalgebra.sweep import job as jobs
 from qalgebra.sweep.engines.clock import TrialClock
 from qalgebra.sweep.job import GridPoint, Job
@@ -98,7 +99,7 @@ class Runner:
     ) -> dict[str, Any]:
         began = self._clock.read()
         request = self._request(trial.point, scheme, network, terminals)
-        request = request.moved(network, terminals, trial.seed)
+        request = moved(request, network, terminals, trial.seed)
         front = answer(request, jobs.effort_for(self._job.points[trial.point].settings))
         spent = self._clock.read().since(began)
         best = {
