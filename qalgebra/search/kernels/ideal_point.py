@@ -24,7 +24,8 @@ PART = "the ideal-point bound"
 # A node's state is the sum of QUEUED while it is, and of SCANNED for each scan up to MOST_URGENT.
 UNSEEN, QUEUED, SCANNED = range(3)
 MOST_URGENT = 8 * SCANNED
-HEAD, LENGTH = range(2)
+# Entries of `Ideals.counts`. EXCESS is of repeated scans over first ones, and stops at 1.
+HEAD, LENGTH, EXCESS = range(3)
 LOOKAHEAD = 3
 
 
@@ -53,7 +54,7 @@ def _improve(ideals: Ideals, rules: PathRules, there: int, arc: int, new: Row) -
     state, counts = ideals.states[there], ideals.counts
     if not state & QUEUED:
         place = counts[HEAD] + counts[LENGTH]
-        if UNSEEN < state < MOST_URGENT:
+        if counts[EXCESS] > 0 and UNSEEN < state < MOST_URGENT:
             place = counts[HEAD] = (counts[HEAD] if counts[HEAD] else len(ideals.queue)) - 1
         ideals.queue[place - len(ideals.queue) if place >= len(ideals.queue) else place] = there
         ideals.states[there], counts[LENGTH] = state + QUEUED, counts[LENGTH] + 1
@@ -88,8 +89,8 @@ def _fetch_ahead(graph: Graph, ideals: Ideals) -> None:
 def relax(graph: Graph, rules: PathRules, ideals: Ideals, scratch: Rows, turns: int) -> int:
     """Bellman and Ford's method, for at most `turns` nodes. Call again unless DONE.
 
-    A node that improves after its scan goes first (Pape 1974), before more is built on it. It may
-    do so only a few times, which keeps the worst case polynomial.
+    Once most scans are repeats, as on long paths, a node that improves after its scan goes first
+    (Pape 1974). It may do so only a few times, which keeps the worst case polynomial.
     """
     new, origin, counts = row(scratch, 0), row(graph.node_rows, rules.origin), ideals.counts
     if ideals.states[rules.origin] == UNSEEN and run(rules.start, origin, new):
@@ -102,6 +103,8 @@ def relax(graph: Graph, rules: PathRules, ideals: Ideals, scratch: Rows, turns: 
         node = ideals.queue[counts[HEAD]]
         counts[HEAD] = counts[HEAD] + 1 if counts[HEAD] + 1 < len(ideals.queue) else 0
         counts[LENGTH] -= 1
+        if counts[EXCESS] <= 0:
+            counts[EXCESS] += 1 if ideals.states[node] > QUEUED else -1
         ideals.states[node] = min(ideals.states[node] - QUEUED + SCANNED, MOST_URGENT)
         label, here = row(ideals.rows, node), row(graph.node_rows, node)
         step = rules.first_step if node == rules.origin else rules.step

@@ -174,7 +174,7 @@ class LabelSetting:
             np.zeros(self.size, np.uint8),
             budget.empty((self.size, self._keys), INDEX),
             np.empty(self.size, INDEX),
-            np.zeros(2, np.int64),
+            np.zeros(3, np.int64),
         )
         scratch = np.zeros((1, self._width))
         for turns in budget.slices():
