@@ -4,12 +4,17 @@ MINUTES ?= 10
 # An editable install has no bytecode, and Python may be told not to write any.
 PRECOMPILE := $(BIN)/python -m compileall -q qalgebra plugins
 
-.PHONY: demo test test-slow lint bench fuzz consistency docs floors
+.PHONY: demo test pytest test-slow lint bench fuzz consistency docs floors
 
 demo: .venv/installed
-	$(BIN)/qalgebra route topohub:topozoo/Surfnet --hardware fibre -t Delft -t Nijmegen -t Zwolle
+	$(BIN)/qalgebra route topohub:topozoo/Surfnet --hardware goodenough-2 -t Delft -t Nijmegen -t Zwolle \
+		--scheme repeater --bypass --min-fidelity 0.75
 
-test: lint
+# Side by side: lint and the manual each use one core, and tests wait while kernels compile.
+test: .venv/installed-dev
+	$(MAKE) --no-print-directory -j3 lint docs pytest
+
+pytest: .venv/installed-dev
 	$(BIN)/pytest -q -rs -n 2
 
 test-slow: .venv/installed-dev
@@ -48,7 +53,7 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	$(PRECOMPILE)
-	touch $@ .venv/installed
+	touch $@ .venv/installed .venv/installed-docs
 
 .venv/installed-docs: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[docs]"
