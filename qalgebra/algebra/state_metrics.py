@@ -79,8 +79,8 @@ class StateMetric(Algebra):
 
     Attributes
     ----------
-    name, better, range
-        As for a `PathAlgebra`.
+    name : str
+        What users ask for it by. It declares `better` and `range` as a `PathAlgebra` does.
     terminals : int
         The number of terminals, set before `value` is called.
 

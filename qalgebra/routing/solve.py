@@ -9,6 +9,7 @@ from qalgebra.routing.advice import repeater_advice
 from qalgebra.routing.infeasibility import disconnection, explained
 from qalgebra.routing.plans.path_values import Overflowed
 from qalgebra.routing.request import Request
+from qalgebra.routing.shapes.protocol import NOT_EXACT
 from qalgebra.search.budget import Effort
 from qalgebra.search.problem import paths_under
 
@@ -34,6 +35,8 @@ def answer(request: Request, effort: Effort, *, explain: bool = True, advise: bo
     infeasible = tuple(plan for plan in plans if not plan.feasible)
     underflowed = _underflowed(request, plans)
     notes = (*request.notes, *outcome.notes, *[BELOW_FLOAT] * underflowed)
+    if outcome.proof:  # The scheme's caveat would say that this answer is not exact.
+        notes = tuple(note for note in notes if note not in (request.scheme.caveat, NOT_EXACT))
     notes += repeater_advice(request, feasible) if advise else ()
     if plans and stopped:
         notes += (f"These are the best plans found before {stopped.spelt()}.",)

@@ -103,6 +103,15 @@ def test_links_lead_somewhere_and_the_readme_to_every_page():
     assert {page.stem for page in PAGES} == listed
 
 
+def test_the_modules_that_the_architecture_names_exist():
+    named = re.findall(r"`([\w/]+(?:\.py|/))`", text_of(ROOT / "docs" / "architecture.md"))
+    assert named and [name for name in named if not any(_in_source(name))] == []
+
+
+def _in_source(name):
+    return (*ROOT.glob(name), *(ROOT / "qalgebra").rglob(name))
+
+
 def test_make_demo_runs_the_readmes_first_command():
     first = next(block for block in blocks(text_of(PAGES[0])) if block.language == "console")
     makefile = " ".join(text_of(ROOT / "Makefile").replace("\\\n", "").split())

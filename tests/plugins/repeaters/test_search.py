@@ -187,6 +187,7 @@ def test_no_plan_is_said_to_exist_only_where_a_bound_proves_it(rules, proof):
     front = qa.route(graph, [0, 3], scheme="repeater", **rules)
     assert not front and front.exact == bool(proof) == ("No plan exists" in front.reason)
     assert (proof or "may still exist") in front.reason
+    assert any("not exact" in note for note in front.notes) != front.exact
 
 
 def test_a_site_off_the_way_is_reached_by_spans_that_do_not_cross():
