@@ -8,7 +8,7 @@ import numpy as np
 import qalgebra as qa
 from qalgebra_repeaters.asap.sampler import ROUGH, Sampler
 from qalgebra_repeaters.hardware import Floats, Hardware
-from qalgebra_repeaters.search import records
+from qalgebra_repeaters.search import kernels
 from qalgebra_repeaters.search.drafts import Draft, Times
 from qalgebra_repeaters.search.fronts import Search
 from qalgebra_repeaters.search.goals import SPEEDS, Goal, Metrics
@@ -39,7 +39,7 @@ class Ladder:
         self._times = Times(hardware, self.sampler.spans)
         self.rungs = {math.inf: self._sampled(math.inf)}
         self.too_slow: TooSlow | None = None
-        self._top = self._next = 4 / math.exp(self.rungs[math.inf][records.RATE])
+        self._top = self._next = 4 / math.exp(self.rungs[math.inf][kernels.RATE])
         decays = (hardware.decay + hardware.relaxation)[list(tree.links_at)].any()
         self._left = RUNGS if decays and draft.spans > 1 else 0
 
@@ -106,7 +106,7 @@ class AsapSearch(Search):
         self._plans: dict[tuple[int, float], qa.Plan] = {}
 
     def _ladder(self, draft: Draft, goal: Goal, bar: float) -> Iterator[Ladder]:
-        if draft.key not in self._ladders and not draft.values[records.CROWDING]:
+        if draft.key not in self._ladders and not draft.values[kernels.CROWDING]:
             self._ladders[draft.key] = None
             try:
                 self._ladders[draft.key] = Ladder(self.metrics, self.hardware, draft)
@@ -150,7 +150,7 @@ class AsapSearch(Search):
 
         def with_toll(toll: float) -> Floats:
             tolled = aim.copy()
-            tolled[0, records.REPEATERS] -= toll
+            tolled[0, kernels.REPEATERS] -= toll
             return tolled
 
         merits = {}

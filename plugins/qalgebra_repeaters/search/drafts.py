@@ -30,11 +30,11 @@ class Draft:
 
     @functools.cached_property
     def links(self) -> tuple[int, ...]:
-        return self._items(records.LINK)
+        return self._items(kernels.LINK)
 
     @functools.cached_property
     def passed(self) -> tuple[int, ...]:
-        return self._items(records.PASS)
+        return self._items(kernels.PASS)
 
     @property
     def spans(self) -> int:
@@ -49,8 +49,8 @@ def _filled(record: "np.dtype[Any]", count: int, **columns: Any) -> Any:
 
 
 class Annealer:
-    def __init__(self, metrics: Metrics, hardware: Hardware, usable: Flags, bypass: bool) -> None:
-        task, each, sums = metrics.task, hardware.links, metrics.task.sums.values()
+    def __init__(self, task: qa.Task, metrics: Metrics, hardware: Hardware, usable: Flags) -> None:
+        each, sums = hardware.links, task.sums.values()
         self._task, self._hardware, self._metrics = task, hardware, metrics
         count, random = len(task.network.nodes), np.random.default_rng(0)
         own = ("transmission", "efficiency", "time", "preparation", "modes", "midpoint")
@@ -79,10 +79,10 @@ class Annealer:
         self._network = (
             arcs[np.lexsort((-hardware.chance[arcs] / hardware.attempt[arcs], starts))],
             np.column_stack([np.zeros((len(usable), 0)), *(total.costs for total in sums)]).copy(),
-            np.array([records.OVER.index(total.over) for total in sums], np.int64),
+            np.array([kernels.OVER.index(total.over) for total in sums], np.int64),
             np.empty(len(metrics.shown)),
         )
-        setup = {"root": task.terminals[0], "most_nesting": task.purify, "bypass": bypass}
+        setup = {"root": task.terminals[0], "most_nesting": task.purify, "bypass": task.bypass}
         self._setup = _filled(records.SETUP, 1, **setup)[0]
 
     def _run(self, head: Any, table: Any, aim: Floats, count: int) -> tuple[list[Draft], Any]:
@@ -111,7 +111,7 @@ class Annealer:
     def work(self, draft: Draft) -> tuple[float, float]:
         """The moves that one unit of effort takes, and their work."""
         of_move = len(draft.table) * (8 + self._metrics.shown.shape[1])
-        moves = (draft.spans + len(draft.passed) / 4) * (2 if self._task.purify else 1)
+        moves = max(draft.spans + len(draft.passed) / 4, 6) * (2 if self._task.purify else 1)
         moves = min(moves, MOST_WORK / of_move)
         return moves, moves * of_move
 
@@ -132,7 +132,7 @@ class Annealer:
 
     def first_draft(self, links: Sequence[int], passed: Collection[int]) -> Draft:
         """With no cut-offs, and each join where it best halves the waits of its part."""
-        hardware, rows = self._hardware, [(records.LINK, link) for link in links]
+        hardware, rows = self._hardware, [(kernels.LINK, link) for link in links]
         waits = (hardware.attempt[links] / hardware.chance[links]).clip(1e-100, 1e100)
         loads = dict(zip(links, (waits**1.5).tolist(), strict=True))
         ends = dict(zip(links, hardware.links.ends[links].tolist(), strict=True))
@@ -155,14 +155,14 @@ class Annealer:
             cut, node, _ = min(
                 outwards[1:], key=lambda x: (x[1] in passed, abs(beyond[x[0]] - half))
             )
-            rows.insert(len(links), (records.PASS if node in passed else records.JOIN, node))
+            rows.insert(len(links), (kernels.PASS if node in passed else kernels.JOIN, node))
             outer = {cut: None}
             for link, _, before in outwards:
                 outer |= {link: None} if before in outer else {}
             parts += [outer, {link: None for link in part if link not in outer}]
         kinds, items = zip(*rows, strict=True)
         table = _filled(records.ROW, len(rows), kind=kinds, item=items, share=0.2, purify_share=0.2)
-        head = _filled(records.HEAD, 1, rows=len(rows), scale=records.NO_SCALE)[0]
+        head = _filled(records.HEAD, 1, rows=len(rows), scale=kernels.NO_SCALE)[0]
         draft = self._estimated(head, table)[0]
         for row in range(len(draft.table) * (len(self._task.terminals) > 2)):
             draft = max(
@@ -174,7 +174,7 @@ class Annealer:
         """Other choices for that row, if it has any: a later one joins at the same node."""
         later, drafts = table[row + 1 :], []
         if (
-            table[row]["kind"] == records.JOIN
+            table[row]["kind"] == kernels.JOIN
             and table[row]["item"] in later["item"][later["kind"] > 0]
         ):
             for pick in range(1, 9):
@@ -187,7 +187,7 @@ class Annealer:
         """Those in which one join comes after the one that took its part."""
         table, drafts = draft.table, list[Draft]()
         for row, parent in enumerate(table["parent"].tolist()):
-            if table[row]["kind"] == records.JOIN and parent >= 0:
+            if table[row]["kind"] == kernels.JOIN and parent >= 0:
                 order = [*range(row), *range(row + 1, len(table))]
                 order.insert(parent, row)
                 turned = table[order]
@@ -203,12 +203,12 @@ class Annealer:
 
         def step_at(place: int) -> Step:
             row, part = table[place], parts[place]
-            if row["kind"] == records.JOIN:
+            if row["kind"] == kernels.JOIN:
                 node, cutoff = self._task.network.nodes[row["item"]], float(part["join_cutoff"])
                 halves = step_at(part["first"]), step_at(part["second"])
                 step: Step = qa.Join(*halves, times.rounded(cutoff), node)
             else:
-                while table[place]["kind"] == records.PASS:
+                while table[place]["kind"] == kernels.PASS:
                     place = parts[place]["first"]
                 step = spans[table[place]["item"]]
             plain, rounds, cutoff = step, int(row["rounds"]), float(part["purify_cutoff"])

@@ -1,6 +1,7 @@
 """The course that both searches take: the best plan for each objective, at each level of cost."""
 
 import abc
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -11,7 +12,7 @@ import numpy as np
 
 import qalgebra as qa
 from qalgebra_repeaters.hardware import Floats, Hardware
-from qalgebra_repeaters.search import records
+from qalgebra_repeaters.search import kernels
 from qalgebra_repeaters.search.bounds import why_none
 from qalgebra_repeaters.search.drafts import Draft
 from qalgebra_repeaters.search.goals import SPEEDS, Goal, Metrics
@@ -70,11 +71,13 @@ class Search(abc.ABC):
         task = self.task
         limits = dict(task.limits) | {name: total.most for name, total in task.sums.items()}
         limits = {name: bound for name, bound in limits.items() if bound < math.inf}
-        # First as without the option, so that the answer with it is never worse.
-        for bypass in sorted({False, task.bypass}):
-            if why_none(attrs.evolve(task, bypass=bypass), self.hardware):
+        # First as without each option, so that the answer with it is never worse.
+        for purify, bypass in sorted(itertools.product({0, task.purify}, {False, task.bypass})):
+            if why_none(
+                narrower := attrs.evolve(task, purify=purify, bypass=bypass), self.hardware
+            ):
                 continue
-            survey = Survey(self.metrics, self.hardware, bypass)
+            survey = Survey(narrower, self.metrics, self.hardware)
             levels = [dict[str, float]()] if survey.seeds else []
             for done, caps in enumerate(levels):
                 survey.below = {n: c for n, c in caps.items() if n not in self.metrics.costs}
@@ -100,8 +103,8 @@ class Search(abc.ABC):
             tree = Tree(hardware, links, task.terminals)
             plan = Evaluator(tree, FINAL, task.check).plan(qa.Span(tuple(links)))
             values = self.metrics.of_plan(np.zeros(self.metrics.width), plan)
-            rates = [own[records.RATE] for _, own in self.found if goal.margin(own) >= 0]
-            if goal.margin(values) >= 0 and values[records.RATE] > max(rates, default=-math.inf):
+            rates = [own[kernels.RATE] for _, own in self.found if goal.margin(own) >= 0]
+            if goal.margin(values) >= 0 and values[kernels.RATE] > max(rates, default=-math.inf):
                 task.note(
                     f"A direct fibre that passes the nodes between would be faster: it gives "
                     f"{plan.values['rate']:.3g} pairs a second, of fidelity "
@@ -175,7 +178,7 @@ class Search(abc.ABC):
         start = fastest[0][0] if fastest else survey.seeds[0]
 
         def point(values: Floats) -> Point:
-            return Point(values[records.RATE], self.metrics.margin(goal.objective, None, values))
+            return Point(values[kernels.RATE], self.metrics.margin(goal.objective, None, values))
 
         def best_at(log_rate: float) -> Point:
             least = max(math.exp(log_rate), goal.limits.get("rate", 0))

@@ -1,6 +1,6 @@
 """What a search is after, as functions of one row of values.
 
-An estimate and a plan's true values have the same row: see `records.RATE` and what follows it.
+An estimate and a plan's true values have the same row: see `kernels.RATE` and what follows it.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 import qalgebra as qa
 from qalgebra_repeaters.hardware import PAULIS, Floats, Hardware
-from qalgebra_repeaters.search import records
+from qalgebra_repeaters.search import kernels
 from qalgebra_repeaters.tree import PERCENTILES
 
 SPEEDS = dict(zip(("rate", *PERCENTILES), range(3), strict=True))
@@ -25,13 +25,13 @@ class Metrics:
     def __init__(self, task: qa.Task, hardware: Hardware) -> None:
         self.task = task
         own = task.directions.keys() - task.state_metrics.keys()
-        sites = {"repeaters": records.REPEATERS, "site-cost": records.SITE_COST}
+        sites = {"repeaters": kernels.REPEATERS, "site-cost": kernels.SITE_COST}
         self.costs = {name: column for name, column in sites.items() if name in own}
         """The column of each metric that a plan's tree and sites decide, if the estimate has it."""
-        self.costs |= {name: column for column, name in enumerate(task.sums, records.COSTS)}
+        self.costs |= {name: column for column, name in enumerate(task.sums, kernels.COSTS)}
         self._units = {"site-cost": hardware.site_cost.mean()}
         self._units |= {name: total.costs.mean() for name, total in task.sums.items()}
-        self.linear = records.COSTS + len(task.sums)
+        self.linear = kernels.COSTS + len(task.sums)
         """The column of the first correlation."""
 
         beyond = np.arange(1 << (len(task.terminals) - 1))[:, None] >> np.arange(8) & 1
@@ -59,7 +59,7 @@ class Metrics:
     ) -> Floats:
         """The row with these values. Where no `waits` are given, they keep their proportion."""
         values = estimate.copy()
-        values[: len(SPEEDS)] += math.log(rate) - values[records.RATE]
+        values[: len(SPEEDS)] += math.log(rate) - values[kernels.RATE]
         values[1 : 1 + len(waits)] = -np.log(waits)
         values[self.linear :] = [correlations[self.task.words[first]] for first in self._firsts]
         return values
@@ -112,20 +112,20 @@ class Metrics:
         if total := row[linear:].sum():
             row[linear:] /= total
             lower = np.concatenate([at[:linear], at[linear:] * (1 - 1e-5)])
-            row[records.PRICE] = max(here - function(lower), 0) / 1e-5
+            row[kernels.PRICE] = max(here - function(lower), 0) / 1e-5
         return row, at
 
     def levels(self, aim: Floats, values: Floats) -> Floats:
         """Of each row of the aim, for one row of values or for several."""
         linear = self.linear
         quality = np.log(values[..., linear:] @ aim[:, linear:-3].T + 1e-300)
-        levels: Floats = values[..., :linear] @ aim[:, :linear].T + aim[:, records.CONSTANT]
-        return levels + aim[:, records.PRICE] * quality
+        levels: Floats = values[..., :linear] @ aim[:, :linear].T + aim[:, kernels.CONSTANT]
+        return levels + aim[:, kernels.PRICE] * quality
 
     def scores(self, aim: Floats, values: Floats, stiffness: float) -> Floats:
         """As the annealing has them."""
         levels = self.levels(aim, values)
-        penalties = (levels**2 + aim[:, records.STEP]) * (levels < 0)
+        penalties = (levels**2 + aim[:, kernels.STEP]) * (levels < 0)
         scores: Floats = levels[..., 0] - stiffness**2 * penalties[..., 1:].sum(axis=-1)
         return scores
 
@@ -140,11 +140,11 @@ class Goal(NamedTuple):
 
     def gain(self, values: Floats) -> float:
         worth = self.price * self.metrics.margin(self.objective, None, values)
-        return (float(values[records.RATE]) + worth) / (1 + self.price)
+        return (float(values[kernels.RATE]) + worth) / (1 + self.price)
 
     def margin(self, values: Floats) -> float:
         """Of the limits that cut-offs can change; or negative, if another limit is broken."""
-        metrics, least = self.metrics, -1.0 if values[records.CROWDING] else 1.0
+        metrics, least = self.metrics, -1.0 if values[kernels.CROWDING] else 1.0
         for name, bound in self.limits.items():
             margin = metrics.margin(name, bound, values) + ROUNDING
             least = least if name in metrics.costs and margin >= 0 else min(least, margin)
@@ -160,14 +160,14 @@ class Goal(NamedTuple):
         """
         metrics, rows = self.metrics, [np.zeros(len(estimate) + 3)]
         true = estimate if true is None else true
-        rows[0][[records.CROWDING, records.STEP]] = -1, BREACH
+        rows[0][[kernels.CROWDING, kernels.STEP]] = -1, BREACH
         for name, bound in (("", 0.0), *self.limits.items()):
             if name in metrics.costs:
                 row, free = np.zeros(len(estimate) + 3), 0 * estimate
-                row[[records.CONSTANT, records.STEP]] = metrics.margin(name, bound, free), BREACH
+                row[[kernels.CONSTANT, kernels.STEP]] = metrics.margin(name, bound, free), BREACH
                 free[metrics.costs[name]] = 1
-                row[metrics.costs[name]] = metrics.margin(name, bound, free) - row[records.CONSTANT]
-                row[records.CONSTANT] += ROUNDING
+                row[metrics.costs[name]] = metrics.margin(name, bound, free) - row[kernels.CONSTANT]
+                row[kernels.CONSTANT] += ROUNDING
                 rows.append(row)
                 continue
 
@@ -176,10 +176,10 @@ class Goal(NamedTuple):
 
             row, at = metrics.tangent(function, true)
             there, truly, guessed = metrics.levels(row[None], np.array([at, true, estimate]))[:, 0]
-            row[records.CONSTANT] = function(at) - there + truly - guessed
+            row[kernels.CONSTANT] = function(at) - there + truly - guessed
             quality = row[metrics.linear : -3] @ at[metrics.linear :]
-            noise = -row[records.PRICE] * math.log(quality + 1e-300) + bool(name) * function(at)
-            unit = max(np.abs(row[: len(SPEEDS)]).sum(), noise, 1e-4 * row[records.PRICE], 1e-100)
+            noise = -row[kernels.PRICE] * math.log(quality + 1e-300) + bool(name) * function(at)
+            unit = max(np.abs(row[: len(SPEEDS)]).sum(), noise, 1e-4 * row[kernels.PRICE], 1e-100)
             row[: metrics.linear] /= unit
             row[-3:] /= unit
             rows.insert(len(rows) if name else 0, row)

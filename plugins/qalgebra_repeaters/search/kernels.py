@@ -9,29 +9,21 @@ from typing import Any, NamedTuple
 
 import qalgebra as qa
 from qalgebra_repeaters.hardware import Floats, Integers
-from qalgebra_repeaters.search.records import (
-    CONSTANT,
-    COSTS,
-    CROWDING,
-    CUTOFFS,
-    JOIN,
-    LATE,
-    LINK,
-    MEDIAN,
-    NO_SCALE,
-    ORDER,
-    PASS,
-    PRICE,
-    RATE,
-    REPEATERS,
-    SITE_COST,
-    SITES,
-    SLOWEST_SPAN,
-    STEP,
-)
 
 PART = "the search for repeater protocols"
 
+# Compiled code is kept by this file's text, so every constant that it reads is here.
+LINK, PASS, JOIN = range(3)
+RATE, MEDIAN, LATE, SLOWEST_SPAN, CROWDING, REPEATERS, SITE_COST, COSTS = range(8)
+"""The columns of a row of values. Times are negative logarithms, and crowding counts qubits over
+the memories. The sums of the links' costs follow, and then the correlations."""
+CONSTANT, PRICE, STEP = -3, -2, -1
+"""The end of a row of an aim, which starts with a weight for each value. The row's level is its
+constant + the weighted values + its price · log of the weighted correlations."""
+OVER = ("tree", "branch", "link")
+CUTOFFS, ORDER, SITES, ROUTES = 0.1, 0.7, 1.0, 2.0
+"""How free an annealing is to change a draft. Each includes those before it."""
+NO_SCALE = 1e200
 LONGEST = 8.0
 """In mean times of what is waited for: the cut-off from which there is none."""
 LEAST_SPREAD = 1e-3
@@ -652,9 +644,9 @@ def anneal(
         cooled = 1 - done / (setup.moves + 1)
         bar = present + setup.heat * cooled * cooled * math.log(_uniform(setup))
         has_shares = (setup.freedom > CUTOFFS) & (head.scale < NO_SCALE)
-        is_settled = not (
-            is_settled & has_shares & (bar > head.score > bar - 0.5) | (done < 3) & has_shares
-        )
+        # A move that narrowly fails is tried once more, with the shares that suit it.
+        is_near = is_settled & (bar > head.score > bar - 0.5)
+        is_settled = not (has_shares & (is_near | (done < 3)))
         if is_settled:
             is_taken = head.score >= bar
             present = head.score if is_taken else present

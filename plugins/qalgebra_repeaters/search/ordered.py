@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import qalgebra as qa
 from qalgebra_repeaters.hardware import Floats, Hardware
-from qalgebra_repeaters.search import records
+from qalgebra_repeaters.search import kernels
 from qalgebra_repeaters.search.drafts import Draft, Times
 from qalgebra_repeaters.search.fronts import Search
 from qalgebra_repeaters.search.goals import Goal
@@ -63,7 +63,7 @@ class OrderedSearch(Search):
 
     def _plan(self, draft: Draft, step: Step) -> Iterator[qa.Plan]:
         try:
-            if not draft.values[records.CROWDING]:
+            if not draft.values[kernels.CROWDING]:
                 yield self.keep(draft, self._evaluator(draft.links, FINAL).plan(step))
         except TooSlow as error:
             self.too_slow = error
@@ -83,18 +83,18 @@ class OrderedSearch(Search):
             return
         aim = unit.copy()
         levels = self.metrics.levels
-        aim[:, records.CONSTANT] += levels(unit, true) - levels(unit, draft.values)
+        aim[:, kernels.CONSTANT] += levels(unit, true) - levels(unit, draft.values)
         aim[1:] = goal.aim(draft.values, true)[1:] if self.task.state_metrics else aim[1:]
-        draft = survey.improved(draft, aim, 60, STIFF, records.CUTOFFS)
+        draft = survey.improved(draft, aim, 60, STIFF, kernels.CUTOFFS)
         yield Judged(float(self.metrics.scores(aim, draft.values, FIRM)), draft, aim)
 
     def best(self, survey: Survey, goal: Goal, aim: Floats) -> Iterator[qa.Plan]:
         unit = aim
         if not self.found:  # So that a time limit finds something in hand.
             safe = aim.copy()
-            safe[1:, records.CONSTANT] -= 0.02 * (aim[1:, records.STEP] == 0)
+            safe[1:, kernels.CONSTANT] -= 0.02 * (aim[1:, kernels.STEP] == 0)
             for draft in survey.best(safe, STIFF, 1):
-                draft = survey.improved(draft, safe, 40, STIFF, records.CUTOFFS)
+                draft = survey.improved(draft, safe, 40, STIFF, kernels.CUTOFFS)
                 yield from self.samples(survey, [(goal, draft)])
         for draft in survey.best(aim, STIFF, 1):
             aim = next((j.aim for j in self._judged(survey, goal, draft, unit)), aim)
@@ -132,7 +132,7 @@ class OrderedSearch(Search):
             error = LATTICE_ERROR if self._times(draft).lattice else ERROR
             if scores[draft] > bar - error and spans > 0:
                 spans -= draft.spans
-                draft = survey.improved(draft, aim, 300, STIFF, records.ORDER)
+                draft = survey.improved(draft, aim, 300, STIFF, kernels.ORDER)
                 judged += self._judged(survey, goal, draft, unit)
                 bar = max([bar, *(each.promise for each in judged)])
         judged.sort(key=lambda each: -each.promise)

@@ -10,7 +10,6 @@ def _record(floats: str, integers: str = "") -> "np.dtype[Any]":
     return np.dtype(fields, align=True)
 
 
-LINK, PASS, JOIN = range(3)
 ROW = _record("share purify_share elasticity", "kind item pick rounds far_end beyond parent")
 """A draft has a row for each link of a tree, and at each node one row fewer than it has links.
 
@@ -27,7 +26,6 @@ change of the tree leaves the rest of the protocol as it was.
 HEAD = _record("scale top_scale score", "rows key")
 """The scale is 1 / the price of noise. From the top scale up, there is no cut-off. The key is the
 same for drafts with the same links, sites and number of purifications."""
-NO_SCALE = 1e200
 
 PART = _record(
     "transmission efficiency time preparation modes midpoint x y z "
@@ -45,13 +43,3 @@ NODE = _record(
 )
 """The bit is 0 but for terminals. The last four are scratch."""
 SETUP = _record("moves heat stiffness freedom", "root most_nesting bypass seed clock")
-
-RATE, MEDIAN, LATE, SLOWEST_SPAN, CROWDING, REPEATERS, SITE_COST, COSTS = range(8)
-"""The columns of a row of values. Times are negative logarithms, and crowding counts qubits over
-the memories. The sums of the links' costs follow, and then the correlations."""
-CONSTANT, PRICE, STEP = -3, -2, -1
-"""The end of a row of an aim, which starts with a weight for each value. The row's level is its
-constant + the weighted values + its price · log of the weighted correlations."""
-OVER = ("tree", "branch", "link")
-CUTOFFS, ORDER, SITES, ROUTES = 0.1, 0.7, 1.0, 2.0
-"""How free an annealing is to change a draft. Each includes those before it."""

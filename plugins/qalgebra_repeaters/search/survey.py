@@ -7,8 +7,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+import qalgebra as qa
 from qalgebra_repeaters.hardware import Floats, Hardware
-from qalgebra_repeaters.search import records
+from qalgebra_repeaters.search import kernels
 from qalgebra_repeaters.search.drafts import Annealer, Draft
 from qalgebra_repeaters.search.goals import SPEEDS, Metrics
 from qalgebra_repeaters.search.routes import Routes, usable_links
@@ -26,11 +27,11 @@ WANDERING = 250
 
 
 class Survey:
-    def __init__(self, metrics: Metrics, hardware: Hardware, bypass: bool) -> None:
-        self._metrics, task = metrics, metrics.task
+    def __init__(self, task: qa.Task, metrics: Metrics, hardware: Hardware) -> None:
+        self._metrics, bypass = metrics, task.bypass
         usable = usable_links(task, hardware, bypass)
         self.annealer, routes = (
-            Annealer(metrics, hardware, usable, bypass),
+            Annealer(task, metrics, hardware, usable),
             Routes(task, hardware, usable),
         )
         self._costs = functools.cache(task.costs)
@@ -76,7 +77,7 @@ class Survey:
     def improved(
         self, draft: Draft, aim: Floats, effort: float, stiffness: float, freedom: float
     ) -> Draft:
-        count = 1 if freedom < records.SITES else 3 if freedom == records.SITES else 12
+        count = 1 if freedom < kernels.SITES else 3 if freedom == kernels.SITES else 12
         found = self.annealer.improved(draft, aim, effort, stiffness, freedom, count)
         self._drafts += found
         return max(found, key=lambda draft: draft.score)
@@ -92,7 +93,7 @@ class Survey:
             # An order of many joins takes more moves for each before it shows its worth.
             effort = max(least, min(2 * field[0].spans, HEATS[-1][0])) if field else 0
             field = self._affordable(field, effort)
-            found = [self.improved(d, aim, share * effort, stiffness, records.SITES) for d in field]
+            found = [self.improved(d, aim, share * effort, stiffness, kernels.SITES) for d in field]
             found.sort(key=lambda draft: draft.score)
             field = sorted({draft.key: draft for draft in found}.values(), key=lambda d: -d.score)
             del field[max(len(field) // 3, 3) :]
@@ -100,8 +101,8 @@ class Survey:
     def race_seeds(self, aim: Floats, share: float) -> None:
         """All but those whose bound is beaten: the rate of the slowest span, with no noise."""
         bounds = self._values[: len(self.seeds)].copy()
-        bounds[:, : len(SPEEDS)] = bounds[:, [records.SLOWEST_SPAN]] + [0, 0.4, 0]
-        bounds[:, self._metrics.linear :], bounds[:, records.CROWDING : records.COSTS] = 1, 0
+        bounds[:, : len(SPEEDS)] = bounds[:, [kernels.SLOWEST_SPAN]] + [0, 0.4, 0]
+        bounds[:, self._metrics.linear :], bounds[:, kernels.CROWDING : kernels.COSTS] = 1, 0
         leaders = self.best(aim, SOFT, 1)
         self.race(leaders, aim, share / 3)
         is_open = self._metrics.scores(aim, bounds, SOFT) > self._top(aim)
@@ -119,7 +120,7 @@ class Survey:
         for turn in range(rounds):
             starts = self._affordable(self.best(aim, FIRM, 3) or self.seeds, WANDERING)
             for draft, stiffness in zip(starts, (FIRM, SOFT, SOFT), strict=False):
-                self.improved(draft, aim, WANDERING * share, stiffness, records.ROUTES)
+                self.improved(draft, aim, WANDERING * share, stiffness, kernels.ROUTES)
             if starts[0].spans > LONG and share == 1 and turn < rounds - 1:
                 continue
             field = [d for d in self.best(aim, SOFT, int(16 * share)) if d.key not in raced]

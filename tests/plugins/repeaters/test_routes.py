@@ -11,7 +11,7 @@ import pytest
 import qalgebra as qa
 from qalgebra_repeaters import Repeater
 from qalgebra_repeaters.hardware import Hardware
-from qalgebra_repeaters.search import records
+from qalgebra_repeaters.search import kernels
 from qalgebra_repeaters.search.drafts import Annealer, Times
 from qalgebra_repeaters.search.goals import Goal, Metrics
 from qalgebra_repeaters.search.steiner import Steiner
@@ -70,19 +70,19 @@ def test_the_front_of_greatest_key_against_weight_is_exact(seed):
 def test_the_estimate_is_near_the_true_values_wherever_the_annealing_goes(seed):
     network, terminals = random_network(seed, 9, 6)
     rules = {"objective": ["sum:price", "hops", "site-cost"]}
-    task = task_of(network, terminals, purify=2, **rules)
+    task = task_of(network, terminals, purify=2, bypass=True, **rules)
     hardware = Hardware(task.network, "the test")
     metrics = Metrics(task, hardware)
-    annealer = Annealer(metrics, hardware, task.usable, bypass=True)
+    annealer = Annealer(task, metrics, hardware, task.usable)
     links, _ = Steiner(task, network.ends).lightest(np.ones(len(network.ends)))
     start = annealer.first_draft(links, ())
     aim = Goal(metrics, "fidelity", 20, {}).aim(start.values)
-    for draft in annealer.improved(start, aim, 200, 1, records.ROUTES, 5):
+    for draft in annealer.improved(start, aim, 200, 1, kernels.ROUTES, 5):
         spans = Tree(hardware, draft.links, task.terminals).spans(draft.passed)
         protocol = annealer.step(draft, Times(hardware, spans)).to_dict()
         plan = qa.score(network, terminals, {"protocol": protocol}, scheme="repeater", **rules)
         true = metrics.of_plan(draft.values, plan)
-        assert draft.values[records.RATE] == pytest.approx(true[records.RATE], abs=0.08)
+        assert draft.values[kernels.RATE] == pytest.approx(true[kernels.RATE], abs=0.08)
         assert draft.values[metrics.linear :] == pytest.approx(true[metrics.linear :], abs=0.01)
         for name, column in metrics.costs.items():
             assert math.isclose(draft.values[column], plan.values[name])
