@@ -5,10 +5,10 @@ import functools
 import qalgebra as qa
 from tests.benchmarks.jobs import apart, peak_megabytes
 from tests.benchmarks.networks import network_file
-from tests.benchmarks.unit import cpu_seconds, unit_seconds
+from tests.benchmarks.unit import cpu_seconds, shown, unit_seconds
 from tests.plugins.repeaters.support import cases, chain, doubling, real_network
 
-HEADERS = ["Job", "Answer", "Seconds", "In U", "Peak MB"]
+HEADERS = ["Job", "Answer", "In U", "Peak MB"]
 SCORINGS = 15
 
 
@@ -32,6 +32,11 @@ def _real(case, scheme):
     return _front(real_network(case), case["terminals"], purify=case.get("purify", 0), **rules)
 
 
+def _passing(case):
+    network, floor = qa.load(case["network"], hardware=case["hardware"]), case["min_fidelity"]
+    return _front(network, case["terminals"], scheme="repeater", bypass=True, min_fidelity=floor)
+
+
 def _geometric(name):
     network = qa.load(network_file(name))
     return _front(network, network.attributes["terminals"][:3], scheme="repeater")
@@ -44,7 +49,7 @@ def _timed(job, *arguments):
     qa.route(warm, [0, 3], scheme="asap")
     seconds, answer = job(*arguments)
     megabytes = peak_megabytes()
-    return answer, f"{seconds:.2g}", f"{seconds / unit_seconds():,.3g}", f"{megabytes:.0f}"
+    return answer, shown(seconds / unit_seconds()), f"{megabytes:.0f}"
 
 
 def _title(case):
@@ -61,6 +66,9 @@ def rows():
             yield title, *apart(_timed, _scoring, chance, has_cutoffs)
     for case in cases("real"):
         yield f"`repeater`: {_title(case)}", *apart(_timed, _real, case, "repeater")
+    for case in (case for case in cases("../planning/real") if case["job"] == "route"):
+        title = f"{case['hardware']}, T = {len(case['terminals'])}, F ≥ {case['min_fidelity']}"
+        yield f"`repeater --bypass`: Surfnet, {title}", *apart(_timed, _passing, case)
     apart(network_file, "rgg-5000-1")
     yield "`repeater`: rgg-5000-1, T = 3", *apart(_timed, _geometric, "rgg-5000-1")
     for case in cases("real")[1:4:2]:
