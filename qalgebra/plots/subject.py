@@ -7,7 +7,7 @@ import attrs
 from qalgebra.report.plan_text import state_title
 from qalgebra.report.tables import short_names, shortened
 from qalgebra.results import Comparison, Front
-from qalgebra.results.exactness import exactness
+from qalgebra.results.exactness import exactness, no_plan
 from qalgebra.wording import counted
 
 Plotted = Front | Comparison
@@ -52,7 +52,7 @@ def heading(result: Plotted, in_full: bool = False) -> str:
 
 def front_title(result: Plotted) -> str:
     if not result:
-        return "No feasible plan"
+        return no_plan(all(front.exact for front in fronts_of(result)))
     if isinstance(result, Comparison):
         return f"The fronts of {counted(sum(map(bool, fronts_of(result))), 'scheme')}"
     return f"{counted(len(result), 'plan')}, {exactness(result)}"

@@ -25,6 +25,11 @@ def exactness(result: "Front | Paths") -> str:
     return "not exact" if result.gap is None else f"within a factor {1 + result.gap:.6g}{condition}"
 
 
+def no_plan(exact: bool) -> str:
+    """Only an exact search shows that there is none."""
+    return "No feasible plan" if exact else "No feasible plan was found"
+
+
 def trust(result: "Front | Paths") -> str:
     """The claim, and the laws that it rests on."""
     words = exactness(result)

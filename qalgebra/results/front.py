@@ -15,7 +15,7 @@ from qalgebra.report.plan_text import plan_sheet, plan_table, state_title
 from qalgebra.report.summary import Summary
 from qalgebra.report.tables import shortened
 from qalgebra.results.base import RESULT_FORMAT, Result
-from qalgebra.results.exactness import exactness, trust
+from qalgebra.results.exactness import exactness, no_plan, trust
 from qalgebra.wording import brief, counted
 
 if TYPE_CHECKING:
@@ -156,7 +156,7 @@ class Front(Result):
     def _summary(self, most_rows: int | None = None, chosen: int | None = None) -> Summary:
         title = f"{state_title(self.state, self.terminals)}, by {self.scheme}"
         plans = {str(n): plan for n, plan in enumerate(self.solutions[:most_rows], 1)}
-        remarks = [trust(self) if self else f"No feasible plan. {self.reason}"]
+        remarks = [trust(self) if self else f"{no_plan(self.exact)}. {self.reason}"]
         if len(plans) < len(self):
             remarks.append(f"These are the first {len(plans)} of {len(self):,} plans.")
         if not self and self.infeasible:

@@ -62,6 +62,12 @@ def test_a_front_can_be_pickled():
     assert pickle.loads(pickle.dumps(front)) == front
 
 
+def test_only_an_exact_search_says_that_there_is_no_plan():
+    front = qa.route(chain("AB"), ["A", "B"], min_fidelity=1)
+    assert "No feasible plan. " in str(front)
+    assert "No feasible plan was found. " in str(attrs.evolve(front, exact=False))
+
+
 def test_a_law_that_was_only_tested_is_a_condition():
     comparison = qa.compare(trade_off(), ["A", "B"])
     proved = comparison.schemes["path"]

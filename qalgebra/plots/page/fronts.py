@@ -10,7 +10,7 @@ from qalgebra.plots.subject import Plotted, front_title, fronts_of, heading, lea
 from qalgebra.report.plan_text import figures_of, plan_sheet
 from qalgebra.report.spreadsheet import Sheet
 from qalgebra.results import Front
-from qalgebra.results.exactness import trust
+from qalgebra.results.exactness import no_plan, trust
 
 
 def page_of(result: Plotted, number: int) -> Page:
@@ -50,7 +50,7 @@ def _series(name: str, front: Front) -> Series:
     return Series(
         name,
         [choice(number, plan) for number, plan in enumerate(front, 1)],
-        [trust(front) if front else f"No feasible plan. {front.reason}", *front.notes],
+        [trust(front) if front else f"{no_plan(front.exact)}. {front.reason}", *front.notes],
         {key: value for key, value in shared.to_dict().items() if key != "solutions"},
     )
 
