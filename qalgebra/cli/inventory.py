@@ -13,7 +13,7 @@ from qalgebra.network.io.choice import BUILT_IN
 from qalgebra.plans import jsonable
 from qalgebra.registry.catalogue import Catalogue
 from qalgebra.registry.resolver import Resolver, terminals_served
-from qalgebra.report.tables import printable, table_lines
+from qalgebra.report.tables import figure, printable, table_lines
 
 Row = dict[str, Any]
 
@@ -109,6 +109,8 @@ def _cell(value: Any) -> str:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float):
+        return figure(value)
     return printable(", ".join(map(str, value)) if isinstance(value, list | tuple) else value)
 
 
