@@ -35,7 +35,7 @@ fuzz: .venv/installed-dev
 consistency: .venv/installed-dev
 	$(BIN)/python -m tests.plugins.repeaters.consistency
 
-docs: .venv/installed-docs
+docs: .venv/installed-dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/manual
 	@echo "The manual is in build/manual/index.html"
 
@@ -53,8 +53,4 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	$(PRECOMPILE)
-	touch $@ .venv/installed .venv/installed-docs
-
-.venv/installed-docs: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[docs]"
-	touch $@
+	touch $@ .venv/installed
