@@ -121,7 +121,7 @@ class Verification:
         if wrong := sum(verdict.disagrees for verdict in self.verdicts):
             return (
                 f"The simulation disagrees on {wrong} of {plans}. Check that the network and its "
-                "options are those that were routed."
+                "options are those that were routed. Route a result of an earlier release again."
             )
         if (right := sum(verdict.agrees for verdict in self.verdicts)) < len(self.verdicts):
             return f"The simulation agrees on {right} of {plans}, and could not check the rest."
