@@ -54,13 +54,15 @@ class Tuning(NamedTuple):
     """Exact labels are tried in a corridor from that loss on, or with so many boxes to a centre."""
     corridor_labels: float = 1.0
     """How many they may be, for each that another round would cost."""
+    dear_labels: int = 200_000
+    """Beyond so many, fronts are so large that a label costs in proportion to their number."""
     labels_step: float = 1.5
     many_labels: int = 50_000
     trial_share: float = 0.25
     """A search of many labels is first tried with this share of them, and of the corridor."""
     first_coarse_loss: float = 0.01
     coarse_share: float = 0.5
-    most_coarse: int = 400_000
+    most_coarse: int = 250_000
     widest_corridor: float = 0.8
     """The share of all nodes beyond which a corridor that fails is not worth narrowing."""
     most_rounds: int = 12

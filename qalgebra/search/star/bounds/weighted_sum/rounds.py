@@ -89,7 +89,7 @@ class _Rounds:
             + min(PER_PAIR * pairs, MOST_FOR_PAIRS)
             + PER_ARC * arcs
         )
-        allowed = self._tuning.corridor_labels * cost
+        allowed = self._tuning.corridor_labels * min(cost, (cost * self._tuning.dear_labels) ** 0.5)
         self._most_labels = int(max(allowed, self._tuning.labels_step * self._most_labels))
         return self._search_corridors()
 
