@@ -95,7 +95,9 @@ def miss(question, front, rival):
     within = [p for p in front if all(p.values[c] <= rival.values[c] * (1 + 1e-9) for c in costs)]
     best = max((plan.values[first] for plan in within), default=0)
     return 1 - (
-        best / rival.values[first] if first == "rate" else (1 - rival.values[first]) / (1 - best)
+        best / rival.values[first]
+        if first == "rate"
+        else (1 - rival.values[first]) / (1 - best or 1e-300)
     )
 
 
@@ -114,7 +116,7 @@ def questions(network, terminals, draw, answers, scheme):
         asked = common | {"min_fidelity": floor}
         yield asked
         best = facts_of(answers[-1][1][0], network) if answers[-1][1] else known[-1]
-        yield asked | {"min_fidelity": round(floor + draw.uniform(0, 0.004), 4)}
+        yield asked | {"min_fidelity": min(round(floor + draw.uniform(0, 0.004), 4), 1)}
         for kind in draw.sample(kinds, 3):
             values, others = best.values, [v for v in network.nodes if v not in terminals]
             nodes = [v for v in others if (v in best.nodes) == (draw.random() < 0.5)] or others
