@@ -209,13 +209,17 @@ class PricedSearches(Searches):
     ) -> Found:
         """The front of gain against price, among plans within the `most` of some `choices`.
 
-        Prices are for plans that hold one qubit at each end of each link, as all exact ones do.
+        Given a `least_gain`, it is only the plan of most gain. Prices take a plan to hold one qubit
+        at each end of each link, which is true under every exact scheme.
         """
         request, links, capacity = self.requests[demand], self.links, self.pool.capacity.copy()
         capacity[list(most)] = list(most.values())
         channels, memories = np.split(capacity, [links])
         prices = np.zeros(len(capacity)) if prices is None else prices
-        costs = prices[:links] + prices[links:][self.network.ends].sum(axis=1)
+        at_ends = prices[links:][self.network.ends].sum(axis=1)
+        if request.rules.bypass and request.shape.has_memory:  # Other nodes may be passed.
+            at_ends, most_cost = 0, most_cost - prices[links:][list(request.terminals)].sum()
+        costs = prices[:links] + at_ends
         network = changed(
             self.network,
             {PRICE: costs},
@@ -235,7 +239,7 @@ class PricedSearches(Searches):
         self, demand: int, network: Network, capacity: Floats, most: dict[str, float], least: float
     ) -> Found:
         """Branches may share a link, so the search is told of each resource that they overfill."""
-        traded, links, limited = next(iter(most), None), self.links, dict(most)
+        traded, links, limited = None if least else next(iter(most), None), self.links, dict(most)
         for count in range(MOST_LIMITS + 1):
             found = self._find(demand, network, limited, traded, least, capacity[:links].max() <= 1)
             uses = (

@@ -9,10 +9,11 @@ It also shows that a slot which beats the schedule holds no plan whose loss exce
 bound. Where all other plans can be listed, an integer programme over them closes the gap.
 """
 
+import functools
+import itertools
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -28,14 +29,22 @@ ROUNDING = 1e-9
 """What a bound is raised by, relatively, to cover rounding and the solver's tolerances."""
 NEAR = 1e-3
 """A gain that is not worth waiting for, unless the bound is in reach."""
-MOST_ROUNDS, MOST_PASSES, MOST_BANS = 30, 8, 3
+MOST_ROUNDS, MOST_PASSES = 30, 12
 LISTING_EFFORT = 400
 """In each pass."""
-EFFORT, EFFORT_OF_DEMAND = 250, 60
+EFFORT, EFFORT_OF_DEMAND = 300, 20
 """For searches that are not exact, and so cannot tell when they are done."""
+MARGINS = (0.1, 0.05, 0.02)
+"""For each round of such searches: the part of a plan's worth that must be profit."""
+PRICING = 0.65
+"""The part of the effort left that such rounds may take."""
+WORTH_ROOM = 0.005
+"""Of the value. The plans of a demand that is worth less make way for others."""
+ENOUGH = 0.995
+"""With no bound to meet: the part of the value that plans in fractions would give."""
 RESERVED = 0.15
 """The part of a time limit that is kept for packing slots."""
-LEAST_USEFUL = 0.1
+LEAST_USEFUL = 0.01
 """Of a demand's best gain. Slower protocols take long to work out, and seldom matter."""
 
 
@@ -87,6 +96,7 @@ class Sharing:
         for demand in range(self._count):
             self._clock.doing = f"demand {demand + 1} of {self._count}, on its own"
             found = self._searches.priced(demand, {})
+            self._answers[demand].append(({}, self._best(found, {})[0]))
             if found.exact:
                 self.most_gains[demand] = max((c.gain for c in found.candidates), default=0.0)
 
@@ -95,13 +105,15 @@ class Sharing:
         if self.is_exact:  # At no price, each demand has as many of its best plans as could fit.
             copies = list(map(self._searches.most_copies, range(self._count)))
             self._lower_bound(float(slots.weights * self.most_gains @ copies))
-        priced_by = self._priced if self.is_exact else self._priced_by_bans
-        priced_by(slots, None)
+        priced_by = self._priced if self.is_exact else self._priced_by_limits
+        in_fractions = priced_by(slots, None).most
         self._pack(slots)
         for _ in range(MOST_PASSES):
-            if is_met(slots.value, self.bound):
+            if is_met(slots.value, self.bound if self.is_exact else ENOUGH * in_fractions):
                 return
             before, count = slots.value, len(slots.slots)
+            if not self.is_exact and self._fill(slots):
+                continue
             priced = priced_by(slots, slots.weights)
             if is_listed := self._list_plans(slots, priced):
                 self._lower_bound(max(slots.best_slot(priced.prices.weights)[1], slots.value))
@@ -158,45 +170,71 @@ class Sharing:
                 break
         return Priced(prices, most, is_proved)
 
-    def _priced_by_bans(self, slots: Slots, weights: Floats | None) -> Priced:
-        """Likewise, but with nothing to prove the prices may follow each new plan at once."""
-        prices, is_new = slots.prices(weights), True
-        while is_new:
-            is_new = False
-            for demand in range(self._count):
-                if demand in self._weighted(prices) and self._searches.effort < self._most_effort:
-                    self._report(slots, f"pricing demand {demand + 1}")
-                    searches = self._bans(demand, prices, -NEAR * slots.value)
-                    if any(
-                        self._profits(demand, prices, slots) for _ in islice(searches, MOST_BANS)
-                    ):
-                        prices, is_new = slots.prices(weights), True
+    def _priced_by_limits(self, slots: Slots, weights: Floats | None) -> Priced:
+        """Likewise, for schemes that are not exact, whose whole fronts take long to find.
+
+        Each search is for the most gain at a price that would make a profit, and the next for what
+        is slower and cheaper than that. With nothing to prove, the prices follow each new plan.
+        """
+        searches, prices = self._searches, slots.prices(weights)
+        last = searches.effort + PRICING * (self._most_effort - searches.effort)
+        for margin, demand in itertools.product(MARGINS, range(self._count)):
+            self._report(slots, f"pricing demand {demand + 1}")
+            gain = best = float(self._pool.best_gains()[demand])
+            while searches.effort < last:
+                price, most = prices.of_resources, prices.weights[demand] * gain * (1 - margin)
+                if most - searches.least_cost(demand, price, {}) <= slots.value * margin / 2:
+                    break
+                found = searches.priced(demand, {}, price, most, LEAST_USEFUL * best).candidates
+                gain = min(gain * (1 - margin), max((c.gain for c in found), default=0.0))
+                if self._profits(demand, prices, slots):
+                    prices = slots.prices(weights)
         return Priced(prices, self._price_of_all(prices), False)
 
-    def _bans(self, demand: int, prices: Prices, loss: float) -> Iterator[bool]:
-        """Search for gain alone, without what the best plan pays for, or with `loss` at all uses.
+    def _fill(self, slots: Slots) -> bool:
+        """Search in what the longest slots leave free. Returns whether the value rose."""
+        searches, before, weights = self._searches, slots.value, slots.weights
+        self._report(slots, "filling slots")
+        worth, free = weights * self._pool.best_gains(), np.zeros(len(self._pool.capacity))
+        wanted = [d for d in np.argsort(-worth).tolist() if worth[d] > WORTH_ROOM * before]
+        for _, slot in sorted(slots.running(), key=lambda pair: -pair[0]):
+            most: dict[int, int] = {}
+            for plan in (c for c in slot.elements() if c.demand in wanted):
+                for resource, count in plan.usage.items():
+                    most[resource] = most.get(resource, int(self._pool.capacity[resource])) - count
+            for demand in wanted:
+                if searches.effort >= self._most_effort:
+                    break
+                if (
+                    all(most != asked for asked, _ in self._answers[demand])
+                    and not any(c.is_within(most) for c in self._pool.of_demand[demand])
+                    and searches.least_cost(demand, free, most) < math.inf
+                ):
+                    self._answers[demand].append((most, self._best_within(demand, most)[0]))
+            self._pack(slots)
+            if slots.value > before * (1 + NEAR):
+                return True
+        return False
 
-        For a scheme that is not exact, that is quicker and surer than a search against price, and
-        its answers hold at any prices.
-        """
+    def _best_within(self, demand: int, most: Most) -> tuple[Candidate | None, bool]:
+        least = LEAST_USEFUL * float(self._pool.best_gains()[demand])
+        return self._best(self._searches.priced(demand, most, least_gain=least), most)
+
+    def _bans(self, demand: int, prices: Prices, loss: float) -> Iterator[bool]:
+        """A listing by searches for gain alone, whose answers hold at any prices."""
         searches, price = self._searches, prices.of_resources
 
-        def best_within(most: Most) -> tuple[Candidate | None, bool]:
-            least = LEAST_USEFUL * float(self._pool.best_gains()[demand])
-            return self._best(searches.priced(demand, most, least_gain=least), most)
-
-        def choices(best: Candidate) -> Most:
-            dearest = sorted(best.usage.items(), key=lambda use: -price[use[0]])
-            return {resource: count for resource, count in dearest if price[resource] or loss > 0}
+        def dearest_first(best: Candidate) -> Most:
+            return dict(sorted(best.usage.items(), key=lambda use: -price[use[0]]))
 
         def may_pay(most: Most, gain: float) -> bool:
-            return bool(
-                prices.weights[demand] * gain - searches.least_cost(demand, price, most) > -loss
-            )
+            worth = float(prices.weights[demand]) * gain
+            return worth - searches.least_cost(demand, price, most) > -loss
 
         answers = self._answers[demand]
-        answers += [({}, max(self._pool.of_demand[demand], key=lambda c: c.gain))] * (not answers)
-        return listing(best_within, choices, answers, may_pay)
+        return listing(
+            functools.partial(self._best_within, demand), dearest_first, answers, may_pay
+        )
 
     def _best(self, found: Found, most: Most) -> tuple[Candidate | None, bool]:
         fitting = [c for c in found.candidates if self._pool.fits(c) and c.is_within(most)]

@@ -5,9 +5,9 @@ import random
 import qalgebra as qa
 from tests.allocation.support import check_schedule, network_of, real_case
 from tests.benchmarks.jobs import apart, peak_megabytes
-from tests.benchmarks.unit import cpu_seconds, unit_seconds
+from tests.benchmarks.unit import cpu_seconds, shown, unit_seconds
 
-HEADERS = ["Job", "Answer", "Seconds", "In U", "Must, in U", "Peak MB"]
+HEADERS = ["Job", "Answer", "In U", "Peak MB"]
 
 
 def _surfnet():
@@ -51,22 +51,22 @@ def _share_germany(count):
     return seconds, f"{of_bound:.4f} of the bound; {of_turns:.2f} times the value by turns"
 
 
-def _timed(must, job, *arguments):
+def _timed(job, *arguments):
     """The cells of one row, after a warm-up on another network."""
     warm, demands = network_of("AB", "BC", "CD", "DA"), [{"terminals": [*t]} for t in ("AC", "ABD")]
     qa.share(warm, demands)
     qa.place(warm, demands)
     seconds, answer = job(*arguments)
     megabytes = peak_megabytes()
-    return answer, f"{seconds:.3g}", f"{seconds / unit_seconds():,.0f}", must, f"{megabytes:.0f}"
+    return answer, shown(seconds / unit_seconds()), f"{megabytes:.0f}"
 
 
 def rows():
-    yield "`share`: Surfnet, 12 demands, `repeater`", *apart(_timed, "1,500", _share_surfnet)
-    yield "`place`: Surfnet, 6 demands", *apart(_timed, "4,000", _place_surfnet)
+    yield "`share`: Surfnet, 12 demands, `repeater`", *apart(_timed, _share_surfnet)
+    yield "`place`: Surfnet, 6 demands", *apart(_timed, _place_surfnet)
     for count in (10, 100):
         title = f"`share`: germany50 cut every 50 km, {count} demands, `path` and `star`"
-        yield title, *apart(_timed, "", _share_germany, count)
+        yield title, *apart(_timed, _share_germany, count)
 
 
 if __name__ == "__main__":
