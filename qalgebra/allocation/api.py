@@ -1,11 +1,10 @@
 """Many demands on one network: `share` and `place`."""
 
+import dataclasses
 import math
 import os
 from collections.abc import Hashable, Iterable
 from typing import Any
-
-import attrs
 
 from qalgebra.allocation.answers import placement_for, schedule_for
 from qalgebra.allocation.demands import read_demands
@@ -188,7 +187,7 @@ def place(
             f"A demand asks for the scheme {other.pop()!r}, but repeaters are placed for the "
             "scheme repeater alone. Take the scheme out of the demands."
         )
-    passing = call._replace(rules=attrs.evolve(call.rules, scheme="repeater", bypass=True))
+    passing = call._replace(rules=dataclasses.replace(call.rules, scheme="repeater", bypass=True))
     placement = recorded(
         placement_for(passing, asked, most), call, "place", _file_of(demands), budget=budget
     )

@@ -1,6 +1,7 @@
 """Every call into routing: a demand's best plans, on the network with other prices and limits."""
 
 import abc
+import dataclasses
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -86,7 +87,7 @@ class Searches(abc.ABC):
             return moved(known, network, demand.terminals)
         own = {"min_fidelity": demand.min_fidelity, "scheme": demand.scheme}
         changes: dict[str, Any] = {key: value for key, value in own.items() if value is not None}
-        rules = attrs.evolve(call.rules, objective=[demand.metric, *costs], **changes)
+        rules = dataclasses.replace(call.rules, objective=[demand.metric, *costs], **changes)
         with naming(f"Demand {index + 1} ({demand.title})"):
             request = request_for(network, demand.terminals, call.catalogue, rules, call.effort)
             if not costs:
@@ -113,7 +114,9 @@ class Searches(abc.ABC):
             request,
             objectives=(metric, traded) if traded else (metric,),
             limits=(*limits, *request.limits),
-            rules=attrs.evolve(request.rules, links="exclusive") if exclusive else request.rules,
+            rules=dataclasses.replace(request.rules, links="exclusive")
+            if exclusive
+            else request.rules,
         )
         outcome = request.shape.find(request, self._call.effort, self.clock)
         found = [self._candidate(demand, plan, most) for plan in outcome.plans if plan.feasible]

@@ -1,5 +1,6 @@
 """Why a question has no feasible plan."""
 
+import dataclasses
 import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -149,7 +150,7 @@ def _why_none(
     binding, sharing = binding_limits(request.limits, best_under, none), None
     stopped = any(outcome.stopped for outcome in others)
     if request.rules.links == "exclusive" and not shape.is_one_path and not shape.has_memory:
-        rules = attrs.evolve(request.rules, links="shared")
+        rules = dataclasses.replace(request.rules, links="shared")
         shared = attrs.evolve(request, rules=rules, objectives=("fidelity",))
         if shape.find(shared, effort, budget).plans:
             sharing = "Every plan within the limits uses some link twice. Use --links shared."

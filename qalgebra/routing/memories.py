@@ -1,5 +1,6 @@
 """Keeping plans within the qubits that each node can hold."""
 
+import dataclasses
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterator
@@ -96,7 +97,7 @@ def within_memories(request: Request, find: Callable[[Request], Outcome]) -> Out
     for _ in range(MOST_SEARCHES):
         closed, rule = cases.popleft()
         if (closed, rule) != usual:
-            ruled = attrs.evolve(request, rules=attrs.evolve(request.rules, links=rule))
+            ruled = attrs.evolve(request, rules=dataclasses.replace(request.rules, links=rule))
             outcome = find(_changed(ruled, without=closed))
         faults = [overfull(request.network, plan) for plan in outcome.plans]
         fitting += (plan for plan, nodes in zip(outcome.plans, faults, strict=True) if not nodes)

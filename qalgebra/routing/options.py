@@ -6,10 +6,9 @@
 import math
 import numbers
 import os
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
-
-import attrs
 
 from qalgebra.errors import InputError, unknown_name
 from qalgebra.option_spelling import Takes, option
@@ -64,12 +63,7 @@ def names(keyword: str, given: Names) -> list[str]:
     return [name for name in dict.fromkeys(listed) if name is not None]
 
 
-def _kept(given: Any) -> Any:
-    """A comparison reads the rules once for each scheme, which an iterator would not survive."""
-    return list(given) if hasattr(given, "__next__") else given
-
-
-@attrs.frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Rules:
     """What is asked of a plan."""
 
@@ -85,7 +79,7 @@ class Rules:
     ] = "shared"
     objective: Annotated[
         Names, Takes(list[str], "NAME", "Repeat for more. Default: rate and fidelity.")
-    ] = attrs.field(default=None, converter=_kept)
+    ] = None
     min_fidelity: Annotated[float, Takes(float, "X", "The least fidelity of a plan.")] = (
         DEFAULT_FLOOR
     )
@@ -96,11 +90,11 @@ class Rules:
     at_most: Annotated[Bounds, Takes(dict, "NAME=X", "A limit such as hops=4; repeat it.")] = None
     avoid: Annotated[
         Iterable[Hashable] | None, Takes(list[str], "NODE", "Use no such node; repeat for more.")
-    ] = attrs.field(default=None, converter=_kept)
+    ] = None
     avoid_links: Annotated[
         Iterable[Any] | None,
         Takes(list[str], "A-B|N", "Use no link between A and B, or not link N; repeat for more."),
-    ] = attrs.field(default=None, converter=_kept)
+    ] = None
     link_variants: Annotated[
         str | None, Takes(str, "NAME[:ARG]", "Let the search choose each link's use.")
     ] = None
@@ -111,7 +105,11 @@ class Rules:
         bool, Takes(bool, None, "Run a refuted algebra anyway; the result is not exact.")
     ] = False
 
-    def __attrs_post_init__(self) -> None:
+    def __post_init__(self) -> None:
+        # A comparison reads the rules once for each scheme, which an iterator would not survive.
+        for name in ("objective", "avoid", "avoid_links"):
+            if isinstance(given := getattr(self, name), Iterator):
+                object.__setattr__(self, name, list(given))
         if self.links not in LINK_RULES:
             raise unknown_name(f"rule for {option('links')}", str(self.links), LINK_RULES)
         floor("min_fidelity", self.min_fidelity)

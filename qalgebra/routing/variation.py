@@ -1,5 +1,6 @@
 """One question, asked again on another network or other hardware."""
 
+import dataclasses
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 
@@ -21,7 +22,7 @@ def moved(
 ) -> Request:
     """For as many terminals. Nothing is traced again, unless the noise is of another kind."""
     catalogue, resolver = request.catalogue, request.resolver
-    rules = request.rules if seed is None else attrs.evolve(request.rules, seed=seed)
+    rules = request.rules if seed is None else dataclasses.replace(request.rules, seed=seed)
     setting = setting_of(network, terminal_indices(network, terminals), catalogue, rules)
     if noise_of(setting.link_options) != resolver.noise:
         fresh = request_for(network, setting.terminal_names, catalogue, rules, among_others=True)

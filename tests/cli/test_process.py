@@ -28,7 +28,7 @@ def test_help_imports_nothing_heavy():
     result = python("-X", "importtime", "-m", "qalgebra", "--help")
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "route" in result.stdout and "typer" in imported
-    assert imported.isdisjoint({"numba", "z3", "networkx", "numpy", "llvmlite"})
+    assert imported.isdisjoint({"numba", "z3", "networkx", "numpy", "llvmlite", "attrs"})
 
 
 def test_every_public_name_loads():

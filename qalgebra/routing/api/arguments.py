@@ -1,5 +1,6 @@
 """What the public calls do with the arguments that they share."""
 
+import dataclasses
 import functools
 import inspect
 import os
@@ -49,9 +50,11 @@ def recorded(result: T, call: Call, command: str, *files: Any, **own: Any) -> T:
     if isinstance(result, Front):
         # With the defaults filled in, so that one question has one record.
         objective = None if result.objectives == ("rate", "fidelity") else result.objectives
-        rules = attrs.evolve(rules, scheme=result.scheme, state=result.state, objective=objective)
+        rules = dataclasses.replace(
+            rules, scheme=result.scheme, state=result.state, objective=objective
+        )
     asked = {key: _listed(key, value) for key, value in own.items() if is_set(value)}
-    for field in attrs.fields(options.Rules):
+    for field in dataclasses.fields(options.Rules):
         value = getattr(rules, field.name)
         is_usual = type(value) is type(field.default) and value == field.default
         if is_set(value) and not is_usual:

@@ -1,10 +1,9 @@
 """Every scheme's answer to one question, side by side."""
 
+import dataclasses
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from typing import Any
-
-import attrs
 
 from qalgebra.algebra.components import Scheme
 from qalgebra.algebra.protocols import ProtocolScheme
@@ -122,9 +121,9 @@ def compare(
         # Each scheme's own default will do for two terminals, where all are a Bell pair.
         state = found.get(Scheme, "star").default_state
 
-    rules = attrs.evolve(rules, state=state)
+    rules = dataclasses.replace(rules, state=state)
     rows = {
-        scheme.name: attrs.evolve(rules, scheme=scheme.name)
+        scheme.name: dataclasses.replace(rules, scheme=scheme.name)
         for scheme in sorted(found.all(Scheme), key=lambda s: (bool(s.chosen_by), s.name))
         if repeaters or not shape_named(scheme.shape).has_memory
     }
@@ -132,7 +131,7 @@ def compare(
     direct = next((s for s in passing if repeaters and "repeaters" in s.metrics), None)
     if direct and DIRECT not in rows:
         at_most = {**(rules.at_most or {}), "repeaters": 0}
-        rows[DIRECT] = attrs.evolve(rules, scheme=direct.name, bypass=True, at_most=at_most)
+        rows[DIRECT] = dataclasses.replace(rules, scheme=direct.name, bypass=True, at_most=at_most)
     directions = dict.fromkeys(ALWAYS_REPORTED, 1)
 
     def front_of(asked: Rules) -> Front:
@@ -140,7 +139,7 @@ def compare(
         directions.update({name: request.direction(name) for name in request.objectives})
         front = answer(request, effort, advise=not repeaters)
         if not request.shape.has_memory:
-            asked = attrs.evolve(asked, purify=0, bypass=False)
+            asked = dataclasses.replace(asked, purify=0, bypass=False)
         return recorded(front, call._replace(rules=asked), "route", terminals=names)
 
     fronts: dict[str, Front] = {}
@@ -174,7 +173,7 @@ def _bounds(direct: Front, scheme: ProtocolScheme, call: Call) -> dict[str, floa
     free = Rules(
         scheme=scheme.name, objective="rate", min_fidelity=0, bypass=True, at_most={"repeaters": 0}
     )
-    free = attrs.evolve(free, avoid=call.rules.avoid, avoid_links=call.rules.avoid_links)
+    free = dataclasses.replace(free, avoid=call.rules.avoid, avoid_links=call.rules.avoid_links)
     request = request_for(call.network, direct.terminals, call.catalogue, free)
     if not (direct := direct or answer(request, call.effort)):
         return {}

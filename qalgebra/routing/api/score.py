@@ -1,9 +1,8 @@
 """Scoring a plan that no search made."""
 
+import dataclasses
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
-
-import attrs
 
 from qalgebra.algebra.components import State
 from qalgebra.errors import InputError
@@ -105,7 +104,7 @@ def score(
     loaded, found, rules, effort = read_call(locals())
     if isinstance(plan, Mapping) and "solutions" in plan:
         plan, rules = _only_plan(plan, rules, found)
-    rules = attrs.evolve(rules, scheme=rules.scheme or _scheme_of(plan, found))
+    rules = dataclasses.replace(rules, scheme=rules.scheme or _scheme_of(plan, found))
     request = request_for(loaded, terminals, found, rules)
     return request.shape.score(request, plan, effort)
 
@@ -119,7 +118,7 @@ def _only_plan(result: Mapping[str, Any], rules: Rules, found: Catalogue) -> tup
         # It may be a file, and none is opened on a result's word.
         raise InputError(f"This result is for the state {brief(state)}. Give {option('state')}.")
     scheme = rules.scheme or (scheme if isinstance(scheme, str) else None)
-    return plans[0], attrs.evolve(rules, scheme=scheme, state=rules.state or state)
+    return plans[0], dataclasses.replace(rules, scheme=scheme, state=rules.state or state)
 
 
 def _scheme_of(plan: Any, catalogue: Catalogue) -> str | None:

@@ -1,10 +1,10 @@
 """A request as a `ProtocolScheme` is handed it."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Callable, Sequence
 
-import attrs
 import numpy as np
 
 from qalgebra.algebra.protocols import LinkSum, Task
@@ -56,7 +56,7 @@ def _exact_trees(request: Request, budget: Budget) -> list[tuple[int, ...]]:
     """From the exact front of the paper's model, under the metrics that the links decide."""
 
     limits = [limit for limit in request.limits if limit.name in request.measures]
-    rules = attrs.evolve(
+    rules = dataclasses.replace(
         request.rules,
         scheme="path" if request.is_one_path else "tree",
         objective=[*ALWAYS_REPORTED, *(n for n in request.objectives if n in request.measures)],
