@@ -59,10 +59,10 @@ class Ladder:
         except TooSlow:
             return 0 * values
 
-    def descend(self, goal: Goal, bar: float) -> None:
+    def descend(self, goal: Goal, bar: float, shift: Floats | float = 0.0) -> None:
         """While a shorter cut-off could be better than those so far, and than a gain of `bar`."""
         while self._left and not self.too_slow and min(self.rungs) > 0:
-            gains = [goal.gain(v) for v in self.rungs.values() if goal.margin(v) >= 0]
+            gains = [goal.gain(v) for v in self.rungs.values() if goal.margin(v + shift) >= 0]
             # No shorter one is faster, or better than the fastest that could do without waiting.
             bound = self.rungs[min(self.rungs)].copy()
             own = bound[self._metrics.linear :]
@@ -87,6 +87,8 @@ class Ladder:
 
     def best(self, goal: Goal, shift: Floats | float = 0.0) -> tuple[float, Floats]:
         """The cut-off, and its values, if all are wrong by `shift`."""
+        if np.any(shift):
+            self.descend(goal, -math.inf, shift)
         cutoffs = list(self.rungs)
         merits = [goal.merit(values + shift) for values in self.rungs.values()]
         place = merits.index(max(merits))
@@ -158,7 +160,8 @@ class AsapSearch(Search):
             survey.wander(with_toll(toll), 1, 0.4)
             merits[toll] = max(map(sampled, survey.best(with_toll(toll), STIFF, 1)), default=0)
             for ladder in list(rough)[: not self.found]:  # For a time limit to find.
-                yield from self._finished(ladder, goal, 0 * rough[ladder], 1)
+                safe = -0.002 * (np.arange(self.metrics.width) >= self.metrics.linear)
+                yield from self._finished(ladder, goal, safe, 1)
         near = [toll for toll in TOLLS if merits[toll] >= max(merits.values()) - SAMPLING_ERROR]
         tolled = with_toll(sum(near) / len(near))
         survey.wander(tolled, ROUNDS)
