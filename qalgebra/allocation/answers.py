@@ -31,11 +31,8 @@ def schedule_for(call: Call, demands: Sequence[Demand], goal: str) -> Schedule:
     served = _served(
         searches, slots.gets if slots else best, sharing.stopped, searches.finished, unfit
     )
-    value, bound, notes = (
-        slots.value if slots else 0.0,
-        sharing.bound,
-        _notes(searches, sharing.stopped),
-    )
+    value, bound = slots.value if slots else 0.0, sharing.bound
+    notes = _notes(searches, sharing.stopped)
     by_turns = float(best.mean())
     if goal == "fair":
         with np.errstate(divide="ignore"):
@@ -51,7 +48,7 @@ def schedule_for(call: Call, demands: Sequence[Demand], goal: str) -> Schedule:
     return Schedule(
         goal=goal,
         value=value,
-        bound=max(bound, value) if bound < math.inf else None,
+        bound=bound if bound < math.inf else None,
         exact=is_met(value, bound),
         by_turns=by_turns,
         demands=served,

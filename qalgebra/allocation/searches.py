@@ -183,11 +183,6 @@ class PricedSearches(Searches):
         held = {self.links + self._index[name]: count for name, count in held_by(plan).items()}
         return dict(usage) | {r: n for r, n in held.items() if self.pool.capacity[r] < math.inf}
 
-    def choices(self, candidate: Candidate) -> dict[int, int]:
-        """The part of its usage that decides the rest. Only a protocol chooses its memories."""
-        has_memory = self.requests[candidate.demand].shape.has_memory
-        return {r: n for r, n in candidate.usage.items() if r < self.links or has_memory}
-
     def most_copies(self, demand: int) -> float:
         """Of its plans in one slot, since each takes a channel and a memory at every terminal."""
         channels, memories = np.split(self.pool.capacity, [self.links])
@@ -210,7 +205,7 @@ class PricedSearches(Searches):
         most_cost: float = math.inf,
         least_gain: float = 0.0,
     ) -> Found:
-        """The front of gain against price, among plans within the `most` of some `choices`.
+        """The front of gain against price, among plans within the `most` of some resources.
 
         Given a `least_gain`, it is only the plan of most gain. Prices take a plan to hold one qubit
         at each end of each link, which is true under every exact scheme.

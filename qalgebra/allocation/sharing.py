@@ -254,7 +254,8 @@ class Sharing:
                 return self._bans(demand, prices, gap)
             return listing(
                 lambda most: self._best(self._front(demand, prices, gap, most), most),
-                searches.choices,
+                # Under an exact scheme, a plan's links decide its memories.
+                lambda best: {r: n for r, n in best.usage.items() if r < searches.links},
                 [],
             )
 

@@ -114,6 +114,31 @@ def test_a_demand_may_have_its_own_scheme(scheme):
     assert (schedule.bound is None) == (scheme == "shortest-star")
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"scheme": "repeater", "bypass": True},
+        {"scheme": "repeater", "purify": 1, "min_fidelity": 0.985},
+        {"scheme": "asap", "bypass": True},
+        {"scheme": "sequential"},
+        {"link_variants": "purify:1", "min_fidelity": 0.981},
+    ],
+)
+def test_other_schemes_use_both_ways_round_a_ring(rules):
+    nodes = {name: {"memories": 4, "coherence_time": 1e6} for name in "ABCD"}
+    network = network_of("AB", "BC", "CD", "DA", nodes=nodes)
+    schedule = shared(network, "AC", "BD", **rules)
+    assert schedule.value == pytest.approx(2 * schedule.by_turns, rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_node_with_no_memories_is_passed():
+    network = network_of("AX", "XB", nodes={"X": {"memories": 0}})
+    assert shared(network, "AB", scheme="repeater").demands[0].reason
+    assert shared(network, "AB", scheme="repeater", bypass=True).plans[0].plan.steps.links == (0, 1)
+
+
 class Squared(qa.StateMetric):
     name, better = "squared", "higher"
 
