@@ -1,7 +1,7 @@
 """From a call and its demands to a `Schedule` or a `Placement`."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
@@ -64,7 +64,7 @@ def schedule_for(call: Call, demands: Sequence[Demand], goal: str) -> Schedule:
 
 
 def _loads(searches: PricedSearches, slots: Slots) -> Iterator[Load]:
-    in_use: dict[int, float] = Counter()
+    in_use: dict[int, float] = defaultdict(float)
     for share, slot in slots.running():
         for candidate, copies in slot.items():
             for resource, count in candidate.usage.items():

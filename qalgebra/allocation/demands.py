@@ -119,7 +119,7 @@ def _records(given: Any) -> Rows:
             raise InputError(f"{brief(key)} stands outside the demands. Give it to each of them.")
         given = given[lists[0]] if lists else None
     is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
-    records = list(given) if is_list else [None]
+    records: list[Any] = list(given) if is_list else [None]
     if not all(isinstance(record, Mapping) for record in records):
         raise InputError(
             f"The demands must be a list like {EXAMPLE}. In TOML, start each with [[demands]]."
@@ -174,8 +174,8 @@ def _demand(row: Mapping[str, Any], network: Network) -> Demand:
         raise InputError(
             f"Its terminals are {brief(names)}. Name two nodes or more, each once, as in 'A; B'."
         )
-    texts = {key: str(value).strip() for key, value in given.items() if key not in _NUMBERS}
-    return Demand(tuple(network.nodes[node] for node in nodes), **(given | texts))
+    given |= {key: str(value).strip() for key, value in given.items() if key not in _NUMBERS}
+    return Demand(tuple(network.nodes[node] for node in nodes), **given)
 
 
 def _number(field: str, header: str, cell: Any) -> float:

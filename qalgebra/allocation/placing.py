@@ -6,6 +6,7 @@ pay for at no cost to it.
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -131,7 +132,7 @@ class Placing:
             1,
             self._searches.clock.seconds_left,
         ).x
-        return apart if built is None else Sites(np.compress(built[len(sets) :], sites).tolist())
+        return apart if built is None else Sites(itertools.compress(sites, built[len(sets) :]))
 
     def _ask(self, question: Question) -> None:
         self._asked.append(question)

@@ -173,7 +173,7 @@ def _filled(columns: Columns, copies: Floats, order: np.ndarray) -> Floats:
     usage = columns.usage
     left = columns.capacity - usage @ copies
     if copies.any():
-        order = order[(usage <= left[:, None]).all(axis=0)[order]]
+        order = order[(usage[:, order] <= left[:, None]).all(axis=0)]
     while len(order):
         rows = np.flatnonzero(taken := usage[:, order[0]])
         more = (left[rows] // taken[rows]).min()

@@ -3,11 +3,14 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from qalgebra.allocation.schedule import Schedule
     from qalgebra.results.front import Front
     from qalgebra.results.paths import Paths
 
+    Searched = Front | Paths | Schedule
 
-def _relying_on(result: "Front | Paths", verdict: str) -> list[str]:
+
+def _relying_on(result: "Searched", verdict: str) -> list[str]:
     """The algebras with such a law. A repair stands in for the isotonicity that a weight lacks."""
     return [
         name
@@ -17,7 +20,7 @@ def _relying_on(result: "Front | Paths", verdict: str) -> list[str]:
     ]
 
 
-def exactness(result: "Front | Paths") -> str:
+def exactness(result: "Searched") -> str:
     """A few words, for a cell or a title."""
     condition = " if the tested laws hold" if _relying_on(result, "tested") else ""
     if result.exact:
@@ -30,7 +33,7 @@ def no_plan(exact: bool) -> str:
     return "No feasible plan" if exact else "No feasible plan was found"
 
 
-def trust(result: "Front | Paths") -> str:
+def trust(result: "Searched") -> str:
     """The claim, and the laws that it rests on."""
     words = exactness(result)
     if result.exact or result.gap is None:
