@@ -160,7 +160,7 @@ class AsapSearch(Search):
             survey.wander(with_toll(toll), 1, 0.4)
             merits[toll] = max(map(sampled, survey.best(with_toll(toll), STIFF, 1)), default=0)
             for ladder in list(rough)[: not self.found]:  # For a time limit to find.
-                safe = -0.002 * (np.arange(self.metrics.width) >= self.metrics.linear)
+                safe = np.where(np.arange(self.metrics.width) < self.metrics.linear, 0.0, -0.002)
                 yield from self._finished(ladder, goal, safe, 1)
         near = [toll for toll in TOLLS if merits[toll] >= max(merits.values()) - SAMPLING_ERROR]
         tolled = with_toll(sum(near) / len(near))
