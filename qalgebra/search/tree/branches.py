@@ -161,7 +161,7 @@ class BranchClusters:
         end = np.array([ends[0][len(ends[0]) // 2] if ends else node], INDEX)
         search = self.exact.search(node, frozenset())
         paths, items = search.label_setting.best_paths(ideals := search.find_ideals(), end)
-        return np.r_[ideals.rows[end], search.label_setting.evaluate(node, paths)[0][items]]
+        return np.vstack([ideals.rows[end], search.label_setting.evaluate(node, paths)[0][items]])
 
     def _inexact(self, nodes: set[int], doing: str) -> Iterator[tuple[_Origin, RowSets, Indices]]:
         """Each with its clusters and its pairs."""
