@@ -6,7 +6,7 @@ from pathlib import Path
 
 import qalgebra as qa
 from tests.benchmarks.cost_networks import cost_names, table_file
-from tests.benchmarks.jobs import apart, peak_megabytes
+from tests.benchmarks.jobs import apart
 from tests.benchmarks.unit import in_units, shown
 
 ANSWERS = Path(__file__).parents[1] / "data" / "bench" / "mosp.jsonl"
@@ -49,8 +49,7 @@ def check(query, found):
 
 def measure(query):
     """The time in U, and the cells of the query's row."""
-    units, found = in_units(prepared(query))
-    megabytes = peak_megabytes()
+    units, found, megabytes = in_units(prepared(query))
     check(query, found)
     assert megabytes < MOST_MEGABYTES, query
     cells = query["network"], query["source"], f"{query['paths']:,}", shown(units)

@@ -1,7 +1,6 @@
 """Paths to every node, stars and trees, each held to a stored answer.
 
-The stored fronts are those of earlier releases. Those under dephasing are from two other courses
-of the search, which agreed.
+The stored fronts are those of earlier releases. Those under dephasing are this release's own.
 """
 
 import functools
@@ -163,18 +162,11 @@ def against_networkx(network, terminals, front):
 def measure(job):
     """The time in U, and the cells of the job's row."""
     job.warm_up()
-    peaks = []
-
-    def run(*question):
-        found = job.run(*question)
-        peaks.append(peak_megabytes())
-        return found
-
-    units, found = in_units(run, job.loaded)
+    units, found, megabytes = in_units(job.run, job.loaded)
     answer = job.checked(found)
     if job.terminals == 8:
         answer += f"; {against_networkx(*job.loaded(), found)}"
-    return units, (job, job.network, answer, shown(units), f"{peaks[0]:.0f}")
+    return units, (job, job.network, answer, shown(units), f"{megabytes:.0f}")
 
 
 def made(jobs):

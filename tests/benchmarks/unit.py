@@ -10,6 +10,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from tests.benchmarks.cost_networks import links
+from tests.benchmarks.jobs import peak_megabytes
 
 SOURCE = 62891
 REPEATS = 15
@@ -37,18 +38,19 @@ def unit_seconds():
 
 
 def in_units(work, fresh=tuple):
-    """The median time of up to five calls in U, and the last result.
+    """The median time of up to five calls in U, the last result, and the first call's peak MB.
 
     Each call is given `fresh()`, and has its own U, since a machine's speed drifts.
     """
-    times, spent = [], 0.0
+    times, spent, peak = [], 0.0, None
     while len(times) < MOST_CALLS and spent < ENOUGH_SECONDS:
         result, given = None, fresh()
         gc.collect()
         seconds, result = cpu_seconds(functools.partial(work, *given))
+        peak = peak or peak_megabytes()
         times.append(seconds / unit_seconds())
         spent += seconds
-    return statistics.median(times), result
+    return statistics.median(times), result, peak
 
 
 def shown(units):
