@@ -105,12 +105,12 @@ def best_paths_of(request: Request, effort: Effort) -> Paths:
     notes = [*request.vetted.notes, *floors_without_effect(request), *about_the_network(request)]
     reason, gap = None, listed.gap
     if listed.stopped:
-        notes.append(f"These are the paths found before {listed.stopped.spelt()}.")
+        notes.append(f"These are the paths found before {listed.stopped}.")
     if listed.underflows():
         notes.append(BELOW_FLOAT)
         gap = None
     if not listed and listed.stopped:
-        reason = f"No path was found before {listed.stopped.spelt()}."
+        reason = f"No path was found before {listed.stopped}."
     elif not listed:
         reason = _why_no_path(request, effort, budget.seconds_left)
     source, *target = request.terminal_names

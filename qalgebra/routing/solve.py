@@ -39,14 +39,14 @@ def answer(request: Request, effort: Effort, *, explain: bool = True, advise: bo
         notes = tuple(note for note in notes if note not in (request.scheme.caveat, NOT_EXACT))
     notes += repeater_advice(request, feasible) if advise else ()
     if plans and stopped:
-        notes += (f"These are the best plans found before {stopped.spelt()}.",)
+        notes += (f"These are the best plans found before {stopped}.",)
     if infeasible and not feasible:
         reason = (
             f"The plan that {request.scheme.name} chooses is infeasible: "
             f"{'; '.join(infeasible[0].faults[:3])}."
         )
     elif not plans and stopped:
-        reason = f"No plan was found before {stopped.spelt()}. One may still exist."
+        reason = f"No plan was found before {stopped}. One may still exist."
     gap = outcome.gap if not underflowed and math.isfinite(outcome.gap or 0) else None
     return Front(
         scheme=request.scheme.name,
