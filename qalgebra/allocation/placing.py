@@ -23,6 +23,8 @@ BETTER = 1 + 1e-6
 EFFORT, EFFORT_OF_DEMAND = 600, 300
 MOST_TRIED, MOST_LISTED = 60, 14
 """Of the sites: as the next to add, and in all their sets."""
+THOROUGH_STEPS = 3
+"""For so many sites, every near one is tried as the next."""
 
 Sites = frozenset[int]
 """Those that cost something."""
@@ -67,10 +69,10 @@ class Placing:
                 self._ask(Question(demand, Sites(), self._budget, 0.0))
             if self._pool.best_gains().all():
                 start = searches.effort
-                self._add_single_sites(start + 0.35 * effort)
-                self._improve(start + 0.8 * effort, is_thorough=False)
+                self._add_single_sites(start + 0.65 * effort)
+                self._improve(start + effort, is_thorough=False)
                 self._list_plans(searches.effort + 0.2 * effort)
-                self._improve(start + effort, is_thorough=True)
+                self._improve(start + 0.8 * effort, is_thorough=True)
                 self._finish(searches.effort + 0.2 * effort)
         except Exhausted as limit:
             self.stopped = limit
@@ -157,7 +159,7 @@ class Placing:
             searches.clock.doing = f"adding a site to {len(sites)}"
             values = sorted((self._within(demand, sites), demand) for demand in self._demands)
             (least, worst), gains = values[0], {}
-            for site in searches.sites_near(self._pool.of_demand[worst])[:MOST_TRIED]:
+            for site in self._next_sites(sites, [demand for _, demand in values[:2]]):
                 if searches.effort >= last_effort:
                     return
                 if site not in sites and self._cost(more := sites | {site}) <= self._budget:
@@ -173,6 +175,17 @@ class Placing:
             if best[1] == sites:
                 return
             sites = best[1]
+
+    def _next_sites(self, sites: Sites, worst: list[int]) -> list[int]:
+        """At first all that are near. Later, what the worst-served demands' own searches add."""
+        searches = self._searches
+        near = searches.sites_near(self._pool.of_demand[worst[0]])[:MOST_TRIED]
+        if len(sites) < THOROUGH_STEPS or not near:
+            return near
+        for demand in worst:
+            searches.with_sites(demand, sites, searches.costs[near].max(), 0.0, is_front=False)
+        more = (c.usage.keys() - sites for demand in worst for c in self._pool.of_demand[demand])
+        return sorted({site for added in more if len(added) == 1 for site in added})
 
     def _improve(self, last_effort: float, is_thorough: bool) -> None:
         while self._searches.effort < last_effort:
@@ -223,13 +236,12 @@ class Placing:
         )
 
     def _list_plans(self, last_effort: float) -> None:
-        """Each demand's best plan on every set of a few sites: the cheapest points' own, or all."""
-        searches, front = self._searches, self._front()
-        searches.clock.doing = f"{len(front)} points; listing other plans"
+        """Where the sites are few, each demand's best plan on every set of them."""
+        searches = self._searches
+        searches.clock.doing = "listing other plans"
         few = Sites(searches.sites_near(c for own in self._pool.of_demand for c in own))
         if len(few) > MOST_LISTED:
-            cheapest = dict.fromkeys(site for point in front for site in sorted(point.sites))
-            few = Sites([*cheapest][: MOST_LISTED // 2])
+            return
 
         def best_within(demand: int, most: Most) -> tuple[Candidate | None, bool]:
             self._within(demand, few - most.keys())

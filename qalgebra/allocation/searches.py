@@ -280,16 +280,21 @@ class SiteSearches(Searches):
         return sorted(np.flatnonzero(can_hold).tolist(), key=away.__getitem__)
 
     def with_sites(
-        self, demand: int, free: Iterable[int], most_cost: float, least_gain: float
+        self,
+        demand: int,
+        free: Iterable[int],
+        most_cost: float,
+        least_gain: float,
+        is_front: bool = True,
     ) -> None:
-        """Find the front of gain against the cost of the sites that are not `free`."""
+        """Find the front of gain against the cost of the sites not `free`, or its best end."""
         costs, memories = self.costs.copy(), self.network.node_values("memories").copy()
         costs[[*free, *self.requests[demand].terminals]] = 0
         memories[costs > most_cost] = 0
         network = changed(self.network, nodes={"site_cost": costs, "memories": memories})
         traded = SITE_COST if (costs * (memories > 0)).any() else None
         most = {traded: most_cost} if traded else {}
-        self._find(demand, network, most, traded, least_gain)
+        self._find(demand, network, most, traded if is_front else None, least_gain)
 
 
 def _graph(request: Request, lengths: Floats) -> Any:

@@ -73,7 +73,12 @@ TWO = [{"terminals": ["A", "B"], "wanted": 0.03}, {"terminals": ["C", "D"], "wan
     [
         ({}, 1.5, [(0, ""), (1, "X")]),
         pytest.param({"X": {"memories": 0}}, None, [(0, ""), (2, "PQ")], marks=pytest.mark.slow),
-        ({"X": {"site_cost": 0}, "Q": {"site_cost": 2.5}}, None, [(0, "X"), (3.5, "PQ")]),
+        pytest.param(
+            {"X": {"site_cost": 0}, "Q": {"site_cost": 2.5}},
+            None,
+            [(0, "X"), (3.5, "PQ")],
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_a_site_that_is_best_for_neither_demand_may_be_best_for_both(nodes, budget, front):
@@ -181,6 +186,6 @@ def test_on_surfnet_no_single_site_at_a_time_does_better():
     case = real_case()
     network, demands = qa.load(case["network"], hardware=case["hardware"]), case["demands"][:6]
     placement = placed(network, demands)
-    for cost, value in enumerate(one_site_at_a_time(network, demands, 8)):
+    for cost, value in enumerate(one_site_at_a_time(network, demands, 13)):
         assert value_at(placement, cost) >= value * (1 - 1e-3)
     assert placement[-1].value >= 0.98 * min(best_on(network, network.nodes, d) for d in demands)
