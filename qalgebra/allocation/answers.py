@@ -122,7 +122,7 @@ def _served(
         reason = None
         if not searches.pool.of_demand[index]:
             if stopped and index not in answered:
-                reason = f"No plan was found before {stopped.spelt()}. One may still exist."
+                reason = f"No plan was found before {stopped}. One may still exist."
             else:
                 reason = searches.why_unserved(index, otherwise)
         floor = max(
@@ -135,5 +135,5 @@ def _served(
 
 
 def _notes(searches: Searches, stopped: Exhausted | None) -> tuple[str, ...]:
-    late = [f"This is the best that was found before {stopped.spelt()}."] if stopped else []
+    late = [f"This is the best that was found before {stopped}."] if stopped else []
     return *searches.notes, *late

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qalgebra.errors import LimitError
-from qalgebra.option_spelling import flag, option
+from qalgebra.option_spelling import option
 from qalgebra.search.kernels.compile_cache import compile_watch
 from qalgebra.search.tuning import Tuning
 
@@ -32,11 +32,7 @@ class Exhausted(LimitError):
     """Of the option that sets the limit."""
 
     def __str__(self) -> str:
-        return self.spelt(option)
-
-    def spelt(self, spelling: Callable[[str], str] = flag) -> str:
-        """By default as a result keeps it."""
-        return f"{self.args[0]} ({spelling(self.keyword)})" if self.keyword else str(self.args[0])
+        return f"{self.args[0]} ({option(self.keyword)})" if self.keyword else str(self.args[0])
 
 
 class OutOfTime(Exhausted):

@@ -174,9 +174,10 @@ def resembles(header: str, known: Vocabulary) -> str | None:
     if folded == "altitude" or folded.startswith("wavelength"):
         return None
     for name in (name for name in known if name not in (*BASIC, *COORDINATES, *MEASURED)):
-        # "model", "nodes" and "gate_time" are near these names, and are no slips.
+        # "model", "nodes", "share" and "gate_time" are near these names, and are no slips.
         likeness = difflib.SequenceMatcher(None, folded, fold(name)).ratio()
-        if likeness > 0.85 or folded in _folded(known[name].lookalikes):
+        is_slip = likeness > 0.85 and folded not in name.split("_")
+        if is_slip or folded in _folded(known[name].lookalikes):
             return name
     names = {fold(name): name for name in BASIC if name in known}
     for candidate in (folded, fold("".join(words[:-1]))):

@@ -136,7 +136,7 @@ def test_no_working_route_is_an_empty_front_with_a_reason(scheme):
 @pytest.mark.parametrize("limit", [{"time_limit": 1e-4}, {"memory": 1e-4}])
 def test_the_time_limit_and_the_memory_budget_hold(surfnet, scheme, limit):
     front = qa.route(surfnet, TERMINALS, scheme=scheme, **limit)
-    assert f"ran out (--{next(iter(limit)).replace('_', '-')})" in (front.reason or front.notes[-1])
+    assert f"ran out ({next(iter(limit))}=)" in (front.reason or front.notes[-1])
 
 
 @pytest.mark.parametrize(
