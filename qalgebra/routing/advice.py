@@ -13,6 +13,7 @@ from qalgebra.network.graph import filled_by_hardware, repeater_attributes
 from qalgebra.option_spelling import flag, quoted
 from qalgebra.plans import Plan
 from qalgebra.routing.noise import passed_over
+from qalgebra.routing.plans.protocols import protocol_schemes
 from qalgebra.routing.request import Request
 from qalgebra.routing.setting import named_nodes
 from qalgebra.search.problem import Measure
@@ -49,7 +50,7 @@ def caveats(request: Request) -> Iterator[str]:
 
 def readers_of(request: Request, attributes: Sequence[str]) -> list[str]:
     """The schemes with memory that read them all. Those that order their joins come first."""
-    schemes = sorted(request.catalogue.all(ProtocolScheme), key=lambda s: "join" not in s.steps)
+    schemes = protocol_schemes(request.catalogue)
     return [scheme.name for scheme in schemes if set(attributes) <= set(scheme.reads)]
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 
 from qalgebra.algebra.interfaces import Algebra
-from qalgebra.algebra.protocols import ProtocolScheme
 from qalgebra.algebra.segments import SegmentAlgebra
 from qalgebra.errors import InputError, unknown_name
 from qalgebra.expression.methods import Field
 from qalgebra.network.graph import Network
 from qalgebra.option_spelling import option
+from qalgebra.routing.plans.protocols import protocol_schemes
 from qalgebra.routing.request import ALWAYS_REPORTED, NotApplicable, Question
 from qalgebra.search.problem import Measure
 
@@ -34,7 +34,7 @@ def measure_named(question: Question, name: str, fields: Mapping[str, Field]) ->
     # A built-in algebra for what a scheme works out holds for one path, with a swap at each node.
     is_swapped_path = question.is_one_path and "span" not in getattr(question.scheme, "steps", ())
     if algebra is None or (not is_swapped_path and catalogue.is_built_in(algebra)):
-        for other in (s for s in catalogue.all(ProtocolScheme) if name in s.metrics):
+        for other in (s for s in protocol_schemes(catalogue) if name in s.metrics):
             raise NotApplicable(
                 f"The scheme {scheme} does not work out {name}. Use {option('scheme', other.name)}."
             )

@@ -7,7 +7,6 @@ import attrs
 
 from qalgebra.algebra.components import LinkVariants, Scheme
 from qalgebra.algebra.interfaces import Algebra
-from qalgebra.algebra.protocols import ProtocolScheme
 from qalgebra.algebra.state_metrics import StateMetric
 from qalgebra.errors import InputError
 from qalgebra.expression.methods import Field, PathMethods, TreeMethods
@@ -20,6 +19,7 @@ from qalgebra.routing.advice import caveats
 from qalgebra.routing.limits import NamedLimit, named_limits
 from qalgebra.routing.metric_names import measure_named
 from qalgebra.routing.noise import noise_of, require_heeded
+from qalgebra.routing.plans.protocols import protocol_schemes
 from qalgebra.routing.request import ALWAYS_REPORTED, NotApplicable, Question, Request, has_gate
 from qalgebra.routing.setting import setting_of, terminal_indices
 from qalgebra.routing.shapes.base import shape_named
@@ -127,7 +127,7 @@ def _check_scheme(question: Question, among_others: bool) -> None:
         raise NotApplicable(f"The scheme {name} needs {fewest} terminals or more. {instead}")
     for keyword, step in (("purify", "purify"), ("bypass", "span")):
         if getattr(question.rules, keyword) and not shape.has_memory and not among_others:
-            able = (s.name for s in question.catalogue.all(ProtocolScheme) if step in s.steps)
+            able = (s.name for s in protocol_schemes(question.catalogue) if step in s.steps)
             links = f", or purify single links with {option('link_variants', 'purify:N')}"
             raise InputError(
                 f"{option(keyword)} is for repeaters with memory, which the scheme {name} does not "

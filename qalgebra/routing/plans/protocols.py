@@ -63,6 +63,11 @@ def require_kinds(protocol: Protocol, scheme: str, kinds: Sequence[str]) -> None
         )
 
 
+def protocol_schemes(catalogue: Catalogue) -> list[ProtocolScheme]:
+    """In the order in which to suggest them: those that choose the order of their joins first."""
+    return sorted(catalogue.all(ProtocolScheme), key=lambda scheme: "join" not in scheme.steps)
+
+
 def scheme_for(protocol: Protocol, catalogue: Catalogue) -> ProtocolScheme:
     """The first scheme that takes as many of its steps as any."""
     return min(catalogue.all(ProtocolScheme), key=lambda s: len(_not_among(protocol, s.steps)))

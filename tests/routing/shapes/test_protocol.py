@@ -155,3 +155,9 @@ def test_an_interrupt_passes_through():
 def test_a_strangers_mistake_is_named(offer, said):
     with pytest.raises(qa.PluginError, match=said):
         listed(offer)
+
+
+@pytest.mark.parametrize("rules", [{"bypass": True}, {"objective": "median-wait"}])
+def test_what_needs_memory_points_to_the_scheme_that_orders_its_joins(rules):
+    with pytest.raises(qa.InputError, match='scheme="repeater"'):
+        qa.route(chain(3), [0, 3], **rules)
