@@ -93,7 +93,8 @@ def test_passing_nodes_reaches_the_known_rates_on_surfnet(case):
     rules = {"scheme": "repeater", "hardware": case["hardware"], "objective": "rate"}
     rules |= {"terminals": case["terminals"], "min_fidelity": case["min_fidelity"]}
     plain, passing = (qa.route(case["network"], bypass=b, **rules)[0].values for b in (False, True))
-    assert plain["rate"] >= case["without_bypass"]
+    # The stored rate has three digits: 6.47 is the 6.4675 of the best order on its tree.
+    assert float(f"{plain['rate']:.3g}") >= case["without_bypass"]
     assert passing["rate"] >= max(case["rate"], plain["rate"])
 
 
